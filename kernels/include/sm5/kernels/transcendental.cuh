@@ -1,0 +1,74 @@
+// The float32 instructions that Direct3D defines only to a tolerance (D3D11.3 22.10). CUDA uses the hardware's
+// approximations and the host uses series that vectorise, so the last bits may differ between them.
+#ifndef SM5_KERNELS_TRANSCENDENTAL_CUH
+#define SM5_KERNELS_TRANSCENDENTAL_CUH
+
+#include "sm5/kernels/float.cuh"
+
+namespace sm5::detail {
+
+SM5_FN float polynomial(float /*x*/, float constant) { return constant; }
+
+// Coefficients from the constant term up.
+template <class... Rest>
+SM5_FN float polynomial(float x, float constant, Rest... rest) {
+  return constant + x * polynomial(x, rest...);
+}
+
+// A NaN gives `low`.
+SM5_FN float clamp_float(float x, float low, float high) { return x > high ? high : x > low ? x : low; }
+
+#ifndef __CUDA_ARCH__
+SM5_FN uint32_t exp2_series(float x) {
+  const float bounded = clamp_float(x, -150.0f, 150.0f);
+  const float whole = rintf(bounded);
+  const float power = polynomial(bounded - whole, 1.0f, 0.69314718f, 0.24022651f, 0.055504109f, 0.0096181291f,
+                                 0.0013333558f, 0.00015403530f, 0.000015252734f);
+  // Scaled in two steps, since 2^whole itself may not be a float.
+  const int32_t half = int32_t(whole) >> 1;
+  const float scaled =
+      power * as_float(uint32_t(127 + half) << 23) * as_float(uint32_t(127 + int32_t(whole) - half) << 23);
+  return x != x ? kFloatNan : flushed_bits(scaled);
+}
+
+SM5_FN uint32_t log2_series(float x) {
+  constexpr uint32_t kRootOfHalf = 0x3f3504f3;
+  const int32_t exponent = int32_t(as_bits(x) - kRootOfHalf) >> 23;
+  const float mantissa = as_float(as_bits(x) - (uint32_t(exponent) << 23));
+  const float s = (mantissa - 1.0f) / (mantissa + 1.0f);
+  const float series = s * polynomial(s * s, 2.8853901f, 0.96179669f, 0.57707802f, 0.41219858f, 0.32059890f);
+  const uint32_t positive = as_bits(x) == kFloatInfinity ? kFloatInfinity : as_bits(float(exponent) + series);
+  return x > 0.0f ? positive : x == 0.0f ? kFloatInfinity | kSignBit : kFloatNan;
+}
+
+// sin(x + quarter_turns * pi / 2).
+SM5_FN uint32_t sine_series(float x, uint32_t quarter_turns) {
+  const float magnitude = clamp_float(as_float(op::absolute(as_bits(x))), 0.0f, 0x1p30f);
+  const auto quadrant = int32_t(double(magnitude) * 0.63661977236758134 + 0.5);
+  const auto r = float(double(magnitude) - quadrant * 1.5707963267948966);
+  const float sine = r * polynomial(r * r, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880);
+  const float cosine = polynomial(r * r, 1.0f, -0.5f, 1.0f / 24, -1.0f / 720, 1.0f / 40320);
+  const uint32_t turn = uint32_t(quadrant) + quarter_turns;
+  const uint32_t sign = (turn << 30 ^ (quarter_turns == 0 ? as_bits(x) : 0)) & kSignBit;
+  return op::absolute(as_bits(x)) >= kFloatInfinity ? kFloatNan : as_bits((turn & 1) != 0 ? cosine : sine) ^ sign;
+}
+#endif
+
+SM5_FN uint32_t sine(op::Float a) { SM5_UNARY("sin.approx.ftz.f32", sine_series(a.value(), 0)); }
+SM5_FN uint32_t cosine(op::Float a) { SM5_UNARY("cos.approx.ftz.f32", sine_series(a.value(), 1)); }
+
+}  // namespace sm5::detail
+
+namespace sm5::op {
+
+SM5_FN uint32_t rsq(Float a) { SM5_UNARY("rsqrt.approx.ftz.f32", detail::as_bits(1.0f / sqrtf(a.value()))); }
+
+// Both are to base 2.
+SM5_FN uint32_t exp(Float a) { SM5_UNARY("ex2.approx.ftz.f32", detail::exp2_series(a.value())); }
+SM5_FN uint32_t log(Float a) { SM5_UNARY("lg2.approx.ftz.f32", detail::log2_series(a.value())); }
+
+SM5_FN Results sincos(Float a) { return {detail::sine(a), detail::cosine(a)}; }
+
+}  // namespace sm5::op
+
+#endif
