@@ -29,6 +29,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 include(cmake/Sm5Targets.cmake)
 find_package(fmt REQUIRED)
 
+add_subdirectory(kernels)
+add_subdirectory(mapping)
+add_subdirectory(host)
+
 if(SM5_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "sm5/buffer.hpp"
+#include "sm5/shader.hpp"
+
+struct CUstream_st;  // what cudaStream_t points to
+
+namespace sm5 {
+namespace detail {
+struct DeviceState;
+}
+
+enum class DeviceKind { automatic, cpu, cuda };
+
+struct DeviceOptions {
+  // `automatic` is CUDA if it can be used, else the CPU. `cuda` never falls back.
+  DeviceKind kind = DeviceKind::automatic;
+  int cuda_ordinal = 0;
+  // The caller's stream, which must outlive the device. Without one the device makes its own.
+  std::optional<CUstream_st*> stream;
+  // For the CPU device; 0 is one for each core.
+  unsigned threads = 0;
+  // A dispatch that runs longer throws ErrorCode::timeout. With one, each dispatch waits for the device.
+  std::optional<std::chrono::duration<double>> timeout;
+};
+
+struct DeviceInfo {
+  DeviceKind kind;
+  int cuda_ordinal;
+  bool usable;
+  std::string description;  // what it is, or why it cannot be used
+};
+
+// The CPU, then each CUDA device; or one unusable entry that says why there is none.
+std::vector<DeviceInfo> list_devices();
+
+struct Groups {
+  std::uint32_t x = 1, y = 1, z = 1;
+};
+
+// A constant buffer's contents, given with the dispatch and padded with zeros to 16 bytes.
+struct Constants {
+  std::vector<std::byte> bytes;
+};
+
+// The values' bytes, one after another: `constants(count, 0.5f)`, or one struct laid out as the shader's cbuffer.
+template <class... T>
+Constants constants(const T&... values) {
+  static_assert((std::is_trivially_copyable_v<T> && ...), "sm5: constants are copied as bytes");
+  Constants result;
+  const auto append = [&](const void* value, std::size_t size) {
+    result.bytes.insert(result.bytes.end(), static_cast<const std::byte*>(value),
+                        static_cast<const std::byte*>(value) + size);
+  };
+  (append(&values, sizeof values), ...);
+  return result;
+}
+
+// Gives a register ("u0") or an HLSL name its value. A whole buffer is viewed as the shader declares the register.
+class Binding {
+ public:
+  Binding(std::string name, DeviceBuffer buffer) : name_(std::move(name)), value_(std::move(buffer)) {}
+  Binding(std::string name, BufferView view) : name_(std::move(name)), value_(std::move(view)) {}
+  Binding(std::string name, Constants values) : name_(std::move(name)), value_(std::move(values)) {}
+
+ private:
+  friend struct detail::Access;
+
+  std::string name_;
+  std::variant<DeviceBuffer, BufferView, Constants> value_;
+};
+
+// Makes resources and runs shaders on them, in the order of the calls. Copies are the same device. One thread at a
+// time may use a device and its resources.
+class Device {
+ public:
+  Device();
+  explicit Device(const DeviceOptions& options);
+  explicit Device(DeviceKind kind);
+
+  // Never `automatic`.
+  DeviceKind kind() const;
+  std::string name() const;
+
+  // Reads a shader and compiles it now, where otherwise its first dispatch would.
+  Shader load(const std::filesystem::path& path);
+
+  // A copy of `data`, or zeros if that is null.
+  DeviceBuffer byte_buffer(std::size_t size, const void* data = nullptr);
+
+  template <class T>
+  DeviceArray<T> buffer(const std::vector<T>& values) {
+    return DeviceArray<T>(byte_buffer(values.size() * sizeof(T), values.data()));
+  }
+
+  template <class T>
+  DeviceArray<T> buffer(std::size_t count, const T& value = T{}) {
+    return DeviceArray<T>(filled_buffer(count, &value, sizeof(T)));
+  }
+
+  // A register that the shader declares and `bindings` leaves out is unbound. One that it does not declare is ignored.
+  void dispatch(const Shader& shader, Groups groups, const std::vector<Binding>& bindings);
+  // Takes the group counts from three words of `arguments`. It waits for the device, to read them.
+  void dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, std::size_t byte_offset,
+                         const std::vector<Binding>& bindings);
+
+  // CopyStructureCount.
+  void copy_counter(const DeviceBuffer& to, std::size_t byte_offset, const BufferView& from);
+  // ClearUnorderedAccessViewUint and ClearUnorderedAccessViewFloat.
+  void clear_uint(const BufferView& view, const std::array<std::uint32_t, 4>& values);
+  void clear_float(const BufferView& view, const std::array<float, 4>& values);
+  // CopyResource, and CopySubresourceRegion in bytes.
+  void copy(const DeviceBuffer& to, const DeviceBuffer& from);
+  void copy(const DeviceBuffer& to, std::size_t to_offset, const DeviceBuffer& from, std::size_t from_offset,
+            std::size_t size);
+
+  void synchronize();
+
+ private:
+  friend struct detail::Access;
+  DeviceBuffer filled_buffer(std::size_t count, const void* element, std::size_t element_size);
+
+  std::shared_ptr<detail::DeviceState> state_;
+};
+
+}  // namespace sm5

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace sm5 {
+namespace detail {
+struct Access;
+struct Program;
+}  // namespace detail
+
+// A validated shader. It never changes, copies share it, and any device or thread can use it.
+class Shader {
+ public:
+  static Shader from_file(const std::filesystem::path& path);
+  // `name` stands for the file in messages.
+  static Shader from_memory(const void* data, std::size_t size, const std::string& name = "shader");
+
+  std::array<std::uint32_t, 3> group_size() const;
+
+  std::string cuda_source() const;
+  // These two need NVRTC but no GPU. `architecture` is 75 for sm_75.
+  std::string ptx(int architecture = 75) const;
+  std::vector<std::byte> cubin(int architecture = 75) const;
+
+ private:
+  friend struct detail::Access;
+  explicit Shader(std::shared_ptr<const detail::Program> program);
+
+  std::shared_ptr<const detail::Program> program_;
+};
+
+}  // namespace sm5

@@ -1,0 +1,53 @@
+// What a kind of device has to do. Direct3D's rules are checked above this, once for both kinds.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "mapping/program.hpp"
+#include "sm5/kernels/descriptors.cuh"
+
+namespace sm5::detail {
+
+struct Launch {
+  std::array<uint32_t, 3> groups;                 // each from 1 to 65535
+  std::span<const BufferDescriptor> descriptors;  // one for each of the program's resources; a view is below 4 GiB
+  std::optional<std::chrono::duration<double>> timeout;
+};
+
+enum class LaunchOutcome { done, timed_out };
+
+// A program made ready for one backend, which must outlive it.
+class Kernel {
+ public:
+  virtual ~Kernel() = default;
+  [[nodiscard]] virtual LaunchOutcome launch(const Launch& launch) = 0;
+};
+
+// Operations take effect in the order of the calls, though perhaps after they return. One thread calls at a time.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  virtual std::string name() const = 0;
+  virtual std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) = 0;
+
+  // Uninitialised, and aligned to at least 64 bytes.
+  virtual std::shared_ptr<std::byte> allocate(size_t bytes) = 0;
+  // The source may be reused when this returns.
+  virtual void upload(std::byte* to, std::span<const std::byte> from) = 0;
+  // Waits for the result.
+  virtual void download(std::span<std::byte> to, const std::byte* from) = 0;
+  // The ranges do not overlap.
+  virtual void copy(std::byte* to, const std::byte* from, size_t bytes) = 0;
+  // Writes the pattern `count` times.
+  virtual void fill(std::byte* to, std::span<const std::byte> pattern, size_t count) = 0;
+  virtual void synchronize() = 0;
+};
+
+}  // namespace sm5::detail

@@ -1,0 +1,8 @@
+add_library(sm5_mapping STATIC
+  error.cpp
+  instruction_set.cpp
+  program.cpp
+)
+sm5_configure_target(sm5_mapping)
+target_include_directories(sm5_mapping PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(sm5_mapping PUBLIC sm5_kernels PRIVATE fmt::fmt)

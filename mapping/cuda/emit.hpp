@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+struct EmitOptions {
+  // The variant for a launch with a timeout. It takes a `Watchdog` (sm5/kernels/watchdog.cuh) after the descriptors.
+  bool polls = false;
+};
+
+// The `extern "C"` name of the kernel that emit_cuda writes.
+inline constexpr const char* kKernelName = "sm5_main";
+
+// CUDA C++ for a validated program. A block is a group, and the kernel takes a `BufferDescriptor` by value for each of
+// the program's resources, in order. It includes headers of kernels/ alone, as <sm5/kernels/...>.
+std::string emit_cuda(const Program& program, const EmitOptions& options = {});
+
+}  // namespace sm5::detail

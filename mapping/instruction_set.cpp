@@ -1,0 +1,35 @@
+#include "mapping/instruction_set.hpp"
+
+namespace sm5::detail {
+
+std::span<const OpcodeInfo> instruction_table() {
+  using enum Role;
+  using namespace trait;
+  static const OpcodeInfo table[] = {
+#define SM5_LIST(...) __VA_ARGS__
+#define SM5_OP(name, token, operands, traits, family) \
+  {Opcode::name, #name, {SM5_LIST operands}, traits, Family::family},
+#define SM5_ALU(name, token, operands, traits, header) \
+  {Opcode::name, #name, {SM5_LIST operands}, traits, Family::arithmetic, #header},
+#define SM5_ATOMIC(name, token, operands, operation) \
+  {Opcode::name, #name, {SM5_LIST operands}, model_5, Family::atomic, {}, AtomicOp::operation},
+#include "mapping/instructions.def"
+#undef SM5_LIST
+  };
+  return table;
+}
+
+const OpcodeInfo* find_opcode(uint32_t token) {
+  static const std::vector<const OpcodeInfo*> by_token = [] {
+    std::vector<const OpcodeInfo*> rows;
+    for (const OpcodeInfo& row : instruction_table()) {
+      const auto number = static_cast<size_t>(row.opcode);
+      if (rows.size() <= number) rows.resize(number + 1);
+      rows[number] = &row;
+    }
+    return rows;
+  }();
+  return token < by_token.size() ? by_token[token] : nullptr;
+}
+
+}  // namespace sm5::detail

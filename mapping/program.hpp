@@ -1,0 +1,93 @@
+// The one form that a shader has once it is read.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "mapping/instruction.hpp"
+#include "sm5/error.hpp"
+
+namespace sm5::detail {
+
+enum class Stage : uint8_t { pixel, vertex, geometry, hull, domain, compute };
+
+enum class ViewKind : uint8_t { raw, structured, typed, constants, sampler };
+
+// What the instructions do with a register, which decides the views that can serve it.
+struct Usage {
+  bool read = false;
+  bool written = false;          // by a store or an atomic
+  bool integer_atomics = false;  // any atomic but exchange
+  bool exchange = false;
+  bool counter = false;
+};
+
+// A declared t#, u#, cb# or s#.
+struct Resource {
+  RegisterType type = RegisterType::resource;
+  uint32_t id = 0;  // an operand's first index: the slot, or in 5.1 the range
+  uint32_t first_slot = 0;
+  uint32_t last_slot = 0;
+  uint32_t space = 0;
+  ViewKind kind = ViewKind::raw;
+  Dimension dimension = Dimension::unknown;   // if typed
+  ReturnType return_type = ReturnType::none;  // if typed
+  uint32_t stride = 0;                        // if structured, in bytes
+  uint32_t constant_count = 0;                // if constants, as declared
+  bool coherent = false;
+  Usage usage;
+  std::string name;  // in HLSL; empty without reflection. It comes from the file, so it may hold anything.
+};
+
+// A declared g#.
+struct SharedMemory {
+  uint32_t stride = 0;  // in bytes; 0 if raw
+  uint32_t word_count = 0;
+};
+
+// A declared x#.
+struct IndexableTempSize {
+  uint32_t length = 0;
+  uint32_t components = 0;
+};
+
+// What validation gathers from the declarations.
+struct Declarations {
+  std::array<uint32_t, 3> group_size{1, 1, 1};
+  uint32_t temp_count = 0;
+  std::map<uint32_t, IndexableTempSize> indexable_temps;
+  std::map<uint32_t, SharedMemory> shared;
+  std::vector<uint32_t> immediate_constants;  // four words each
+  std::vector<Resource> resources;
+  std::map<std::pair<RegisterType, uint32_t>, uint32_t> resource_indices;  // by type and id
+
+  uint32_t group_threads() const { return group_size[0] * group_size[1] * group_size[2]; }
+  uint32_t resource_index(const Operand& operand) const {
+    return resource_indices.at({operand.type, operand.number()});
+  }
+  const Resource& resource(const Operand& operand) const { return resources[resource_index(operand)]; }
+};
+
+struct Program {
+  std::string file;  // for messages
+  Stage stage = Stage::compute;
+  uint32_t major = 5;
+  uint32_t minor = 0;
+  std::vector<Instruction> instructions;  // in file order, declarations too
+  Declarations declarations;
+
+  Location where(const Instruction& instruction) const { return {file, instruction.line, 0, instruction.byte_offset}; }
+};
+
+// "t0", "cb3"; outside space 0, "u2_space1".
+std::string register_name(RegisterType type, uint32_t slot, uint32_t space = 0);
+
+inline std::string register_name(const Resource& resource) {
+  return register_name(resource.type, resource.first_slot, resource.space);
+}
+
+}  // namespace sm5::detail
