@@ -1,0 +1,39 @@
+# Stands in for cudart: link one or the other.
+add_library(sm5_simulator STATIC
+  instructions/access.cpp
+  instructions/bits.cpp
+  instructions/collective.cpp
+  instructions/comparison.cpp
+  instructions/control.cpp
+  instructions/conversion.cpp
+  instructions/decoder.cpp
+  instructions/floating.cpp
+  instructions/integer.cpp
+  instructions/move.cpp
+  machine/linker.cpp
+  machine/memory.cpp
+  machine/module.cpp
+  machine/scheduler.cpp
+  machine/synchronisation.cpp
+  ptx/lexer.cpp
+  ptx/parser.cpp
+  ptx/types.cpp
+  runtime/api_device.cpp
+  runtime/api_errors.cpp
+  runtime/api_kernels.cpp
+  runtime/api_memory.cpp
+  runtime/api_streams.cpp
+  runtime/controls.cpp
+  runtime/device.cpp
+  runtime/streams.cpp
+)
+sm5_configure_target(sm5_simulator)
+target_include_directories(sm5_simulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_link_libraries(sm5_simulator PRIVATE fmt::fmt)
+# Tests run millions of threads, so even a debug build needs it fast.
+target_compile_options(sm5_simulator PRIVATE "$<$<CXX_COMPILER_ID:GNU,Clang>:-O2>")
+
+sm5_add_test(simulator_test
+  SOURCES tests/fixture.cpp tests/instructions_test.cpp tests/kernels_test.cpp tests/runtime_test.cpp
+          tests/strictness_test.cpp
+  LIBRARIES sm5_simulator CUDA::nvrtc)

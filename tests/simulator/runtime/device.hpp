@@ -1,0 +1,67 @@
+// The one simulated device, and the frame that every runtime function runs in.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <set>
+
+#include "tests/simulator/failure.hpp"
+#include "tests/simulator/machine/module.hpp"
+#include "tests/simulator/runtime/streams.hpp"
+
+namespace simulator {
+
+struct Event {
+  bool timed = true;
+  Marker recorded;
+  std::chrono::steady_clock::time_point time;
+};
+
+struct Device {
+  std::mutex mutex;
+  Machine machine;
+  int capability;
+  Streams streams;
+  std::set<uint64_t> allocations;
+  std::map<cudaEvent_t, std::shared_ptr<Event>> events;
+  std::map<cudaLibrary_t, std::shared_ptr<Module>> libraries;
+  std::map<const void*, std::shared_ptr<Module>> kernel_owners;
+
+  cudaError_t sticky_error = cudaSuccess;
+  std::string diagnostic;
+
+  uint64_t calls_until_failure = 0;
+  cudaError_t planned_error = cudaSuccess;
+  std::string failed_call;
+
+  // Runs the work that the host must wait for.
+  void wait(const std::vector<Marker>& markers);
+  void wait_for_all();
+};
+
+Device& device();
+
+// The calling thread's, as cudaGetLastError has it.
+cudaError_t& last_error();
+
+enum class CallKind {
+  ordinary,  // fails after a sticky error
+  query,     // needs no context, so it does not
+  release,   // fails, but still does its work
+};
+
+// Runs `body` under the device's lock, and turns what it throws into an error code.
+cudaError_t runtime_call(const char* name, CallKind kind, const std::function<void(Device&)>& body);
+
+inline cudaError_t runtime_call(const char* name, const std::function<void(Device&)>& body) {
+  return runtime_call(name, CallKind::ordinary, body);
+}
+
+// An output parameter.
+template <class T>
+T& out(T* pointer) {
+  require(pointer != nullptr);
+  return *pointer;
+}
+
+}  // namespace simulator
