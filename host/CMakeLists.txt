@@ -1,0 +1,21 @@
+# sm5_host links no CUDA runtime, so that the tests can give it a simulated one.
+add_library(sm5_host STATIC
+  platform/files.cpp
+  platform/system.cpp
+  runtime/formats.cpp
+)
+sm5_configure_target(sm5_host)
+target_include_directories(sm5_host PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(sm5_host PUBLIC sm5_mapping PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
+
+add_library(sm5 INTERFACE)
+add_library(sm5::sm5 ALIAS sm5)
+target_link_libraries(sm5 INTERFACE sm5_host)
+if(SM5_CUDA)
+  target_link_libraries(sm5 INTERFACE CUDA::cudart_static)
+endif()
+
+add_subdirectory(cpu)
+add_subdirectory(cuda)
+add_subdirectory(job)
+add_subdirectory(cli)

@@ -1,0 +1,107 @@
+#include "host/platform/files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <random>
+#include <string>
+#include <system_error>
+
+#include "sm5/error.hpp"
+
+namespace sm5::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail(const fs::path& path, const char* verb, const std::string& cause) {
+  throw Error(ErrorCode::file, fmt::format("cannot {} the file: {}", verb, cause), {path.string()});
+}
+
+std::error_code last_error() { return {errno != 0 ? errno : EIO, std::generic_category()}; }
+
+// The system would take a name as ending at its first zero, and so open another file.
+void check_name(const fs::path& path, const char* verb) {
+  if (path.empty()) fail(path, verb, "its name is empty");
+  if (path.native().find(fs::path::value_type{}) != fs::path::string_type::npos) {
+    fail(path.c_str(), verb, "its name goes on after a zero character");
+  }
+}
+
+std::error_code write_in_place(const fs::path& path, std::span<const std::byte> bytes, std::ios::openmode mode) {
+  errno = 0;
+  std::ofstream stream(path, std::ios::binary | mode);
+  stream.write(reinterpret_cast<const char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()));
+  stream.close();
+  return stream ? std::error_code() : last_error();
+}
+
+// What a chain of links leads to, which need not exist. Nothing if it passes through an open descriptor, as
+// /dev/stdout does: replacing the file behind one would lose whatever else is written to it.
+fs::path replaceable_target(fs::path path) {
+  std::error_code error;
+  while (fs::is_symlink(path, error)) {
+    const fs::path folder = fs::weakly_canonical(fs::absolute(path, error).parent_path(), error);
+    if (folder.generic_string().starts_with("/proc/")) return {};
+    const fs::path target = fs::read_symlink(path, error);
+    if (error) break;
+    path = folder / target;
+  }
+  return path;
+}
+
+std::error_code replace(const fs::path& target, const fs::file_status& old, std::span<const std::byte> bytes) {
+  std::random_device random;
+  const fs::path temporary = target.parent_path() / fmt::format(".sm5-{:08x}{:08x}.tmp", random(), random());
+  std::error_code ignored;
+  std::error_code error = write_in_place(temporary, bytes, std::ios::trunc);
+  if (!error && fs::exists(old)) fs::permissions(temporary, old.permissions(), ignored);
+  if (!error) fs::rename(temporary, target, error);
+  if (error) fs::remove(temporary, ignored);
+  return error;
+}
+
+}  // namespace
+
+std::vector<std::byte> read_file(const fs::path& path, size_t max_bytes) {
+  check_name(path, "read");
+  std::error_code no_size;
+  if (fs::is_directory(path, no_size)) fail(path, "read", "it is a directory");
+  errno = 0;
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) fail(path, "read", last_error().message());
+
+  const auto check_size = [&](uintmax_t size) {
+    if (size > max_bytes) fail(path, "read", fmt::format("it is longer than the limit of {} bytes", max_bytes));
+  };
+  const uintmax_t stated_size = fs::file_size(path, no_size);
+  if (!no_size) check_size(stated_size);
+
+  std::vector<std::byte> bytes;
+  // Asking for one byte more than there should be finds the end in a single read.
+  for (size_t step = no_size ? 4096 : stated_size + 1; stream; step = bytes.size()) {
+    const size_t filled = bytes.size();
+    bytes.resize(filled + std::min(step - 1, max_bytes - filled) + 1);
+    stream.read(reinterpret_cast<char*>(&bytes[filled]), static_cast<std::streamsize>(bytes.size() - filled));
+    bytes.resize(filled + static_cast<size_t>(stream.gcount()));
+    check_size(bytes.size());
+  }
+  if (stream.bad()) fail(path, "read", last_error().message());
+  return bytes;
+}
+
+void write_file_atomically(const fs::path& path, std::span<const std::byte> bytes) {
+  check_name(path, "write");
+  std::error_code error;
+  const fs::file_status status = fs::status(path, error);
+  if (!fs::status_known(status)) fail(path, "write", error.message());
+  if (fs::is_directory(status)) fail(path, "write", "it is a directory");
+
+  const fs::path target = fs::is_other(status) ? fs::path() : replaceable_target(path);
+  error = target.empty() ? write_in_place(path, bytes, std::ios::app) : replace(target, status, bytes);
+  if (error) fail(path, "write", error.message());
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,74 @@
+#include "host/platform/system.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <limits>
+
+#ifdef _WIN32
+#define NOMINMAX
+#include <windows.h>
+
+#include <system_error>
+#else
+#include <dlfcn.h>
+#endif
+#ifdef __linux__
+#include <sys/sysinfo.h>
+#endif
+
+namespace sm5::detail {
+
+namespace fs = std::filesystem;
+
+std::optional<std::string> environment_variable(const char* name) {
+  const char* value = std::getenv(name);
+  if (value == nullptr || *value == '\0') return std::nullopt;
+  return value;
+}
+
+uint64_t system_memory_bytes() {
+#ifdef __linux__
+  struct sysinfo info{};
+  if (sysinfo(&info) == 0) return (uint64_t{info.totalram} + info.totalswap) * info.mem_unit;
+#endif
+  return std::numeric_limits<std::ptrdiff_t>::max();
+}
+
+#ifdef _WIN32
+
+std::optional<fs::path> user_cache_folder() { return environment_variable("LOCALAPPDATA"); }
+
+SharedLibrary::SharedLibrary(const fs::path& path)
+    : handle_(LoadLibraryExW(path.c_str(), nullptr, path.is_absolute() ? LOAD_WITH_ALTERED_SEARCH_PATH : 0)) {
+  if (loaded()) return;
+  const int code = static_cast<int>(GetLastError());
+  failure_ = fmt::format("{}: {}", path.string(), std::system_category().message(code));
+}
+
+void* SharedLibrary::symbol(const char* name) const {
+  return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(handle_), name));
+}
+
+std::string nvrtc_file_name(int major_version) { return fmt::format("nvrtc64_{}0_0.dll", major_version); }
+
+#else
+
+std::optional<fs::path> user_cache_folder() {
+  const auto configured = environment_variable("XDG_CACHE_HOME");
+  if (configured && fs::path(*configured).is_absolute()) return *configured;
+  if (const auto home = environment_variable("HOME")) return fs::path(*home) / ".cache";
+  return std::nullopt;
+}
+
+SharedLibrary::SharedLibrary(const fs::path& path) : handle_(dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL)) {
+  if (!loaded()) failure_ = dlerror();
+}
+
+void* SharedLibrary::symbol(const char* name) const { return dlsym(handle_, name); }
+
+std::string nvrtc_file_name(int major_version) { return fmt::format("libnvrtc.so.{}", major_version); }
+
+#endif
+
+}  // namespace sm5::detail

@@ -1,0 +1,40 @@
+// All that is particular to an operating system.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace sm5::detail {
+
+// Nothing if the variable is unset or empty.
+std::optional<std::string> environment_variable(const char* name);
+
+// Where this user's programs keep caches, if anywhere. It may not exist yet.
+std::optional<std::filesystem::path> user_cache_folder();
+
+// Main memory and swap together. A system that overcommits grants more than this, then ends the process that uses it.
+uint64_t system_memory_bytes();
+
+// A library that stays loaded until the process ends.
+class SharedLibrary {
+ public:
+  // A bare file name is looked for where the system's loader looks.
+  explicit SharedLibrary(const std::filesystem::path& path);
+
+  bool loaded() const { return handle_ != nullptr; }
+  const std::string& failure() const { return failure_; }
+  // Null if there is no such symbol.
+  void* symbol(const char* name) const;
+
+ private:
+  void* handle_ = nullptr;
+  std::string failure_;
+};
+
+// NVRTC's file in one major version of the CUDA toolkit, and the toolkit's folders that may hold it.
+std::string nvrtc_file_name(int major_version);
+inline constexpr const char* kToolkitLibraryFolders[] = {"lib64", "lib", "bin/x64", "bin"};
+
+}  // namespace sm5::detail

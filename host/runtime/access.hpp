@@ -1,0 +1,35 @@
+// The inside of the public classes, for the rest of host/.
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "mapping/program.hpp"
+#include "sm5/device.hpp"
+
+namespace sm5::detail {
+
+struct Access {
+  static const std::shared_ptr<const Program>& program(const Shader& shader) { return shader.program_; }
+  // The program must have been validated.
+  static Shader shader(std::shared_ptr<const Program> program) { return Shader(std::move(program)); }
+
+  template <class Handle>
+  static const auto& state(const Handle& handle) {
+    return handle.state_;
+  }
+  static DeviceBuffer buffer(std::shared_ptr<BufferState> state) { return DeviceBuffer(std::move(state)); }
+  static BufferView view(std::shared_ptr<const ViewState> state) { return BufferView(std::move(state)); }
+
+  static const std::string& name(const Binding& binding) { return binding.name_; }
+  static const auto& value(const Binding& binding) { return binding.value_; }
+};
+
+// Each throws what the Device's call would for these arguments, and runs nothing.
+void check_bindings(const Device& device, const Shader& shader, const std::vector<Binding>& bindings);
+void check_groups(const Shader& shader, Groups groups);
+void check_indirect(const Device& device, const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset);
+void check_copy_counter(const Device& device, const DeviceBuffer& to, size_t byte_offset, const BufferView& from);
+
+}  // namespace sm5::detail
