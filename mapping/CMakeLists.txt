@@ -2,6 +2,12 @@ add_library(sm5_mapping STATIC
   error.cpp
   instruction_set.cpp
   program.cpp
+  scalarize.cpp
+  cuda/emit.cpp
+  cuda/emit_arithmetic.cpp
+  cuda/emit_control.cpp
+  cuda/emit_memory.cpp
+  cuda/kernel_body.cpp
 )
 sm5_configure_target(sm5_mapping)
 target_include_directories(sm5_mapping PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -102,6 +102,14 @@ SM5_FN StructuredView<M> structured_view(const BufferDescriptor& buffer, uint32_
   return {static_cast<uint32_t*>(buffer.data), buffer.count, stride};
 }
 
+// Called by each of a group's threads, before a barrier.
+template <uint32_t Threads, uint32_t Count>
+SM5_FN void zero_shared(uint32_t (&words)[Count], uint32_t thread) {
+  for (uint32_t first = 0; first < Count; first += Threads) {
+    if (first + thread < Count) words[first + thread] = 0;
+  }
+}
+
 // Reads the words that `Components` names. Each is checked by itself, and is 0 when outside.
 template <uint32_t Components, Memory M>
 SM5_FN Register ld_raw(RawView<M> view, uint32_t byte_offset) {

@@ -1,0 +1,181 @@
+// The frame of a generated file: its includes, the kernel's signature, and the variables that the body uses.
+#include "mapping/cuda/emit.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "mapping/cuda/kernel_body.hpp"
+
+namespace sm5::detail {
+namespace {
+
+void emit_instruction(KernelBody& body, const Instruction& instruction) {
+  const Family family = instruction.info().family;
+  if (family == Family::declaration || family == Family::no_effect) return;
+  body.begin(instruction);
+  switch (family) {
+    case Family::arithmetic: return emit_arithmetic(body, instruction);
+    case Family::sync: return emit_sync(body, instruction);
+    case Family::load: return emit_load(body, instruction);
+    case Family::store: return emit_store(body, instruction);
+    case Family::query: return emit_query(body, instruction);
+    case Family::atomic: return emit_atomic(body, instruction);
+    case Family::counter: return emit_counter(body, instruction);
+    default: return emit_control(body, instruction);
+  }
+}
+
+// Declares what a finished body has used.
+class Frame {
+ public:
+  explicit Frame(KernelBody& body)
+      : body_(body), declarations_(body.program.declarations), head_(body.program, body.options) {}
+
+  std::string write() {
+    for (const Resource& resource : declarations_.resources) declare_view(resource);
+    const std::string constants = declare_immediate_constants();
+    declare_inputs();
+    declare_shared();
+    declare_registers();
+    return fmt::format("{}\n{}{} {{\n  using namespace sm5;\n{}\n{}}}\n", includes(), constants, signature(),
+                       head_.text, body_.text);
+  }
+
+ private:
+  bool used(const std::string& variable) const { return body_.arrays.contains(variable); }
+
+  std::string includes() {
+    body_.headers.merge(head_.headers);
+    if (body_.options.polls) body_.headers.emplace("watchdog");
+    body_.headers.emplace("descriptors");
+    std::string text =
+        "// Translated from a Direct3D shader by sm5. Compile it as C++17, with sm5's headers on the include path.\n";
+    for (const std::string& header : body_.headers) text += fmt::format("#include <sm5/kernels/{}.cuh>\n", header);
+    return text;
+  }
+
+  std::string signature() const {
+    std::vector<std::string> parameters;
+    parameters.reserve(declarations_.resources.size() + 1);
+    for (const Resource& resource : declarations_.resources) {
+      parameters.push_back("\n    const sm5::BufferDescriptor " + descriptor_name(resource));
+    }
+    if (body_.options.polls) parameters.emplace_back("\n    const sm5::detail::Watchdog watchdog");
+    return fmt::format(
+        "// A block is a group of {} threads.\nextern \"C\" __global__ void __launch_bounds__({}) {}({})",
+        fmt::join(declarations_.group_size, " x "), declarations_.group_threads(), kKernelName,
+        fmt::join(parameters, ","));
+  }
+
+  void declare_view(const Resource& resource) {
+    if (!used(variable_name(resource))) return;
+    const std::string descriptor = descriptor_name(resource);
+    const std::string_view memory = resource.type != RegisterType::uav ? "read_only"
+                                    : resource.coherent                ? "coherent"
+                                                                       : "global";
+    const auto maker = [&](std::string_view kind) { return fmt::format("{}_view<Memory::{}>", kind, memory); };
+    const std::string view =
+        resource.kind == ViewKind::constants ? head_.call("arrays", "constant_view", {descriptor})
+        : resource.kind == ViewKind::typed   ? head_.call("typed", maker("typed"), {descriptor})
+        : resource.kind == ViewKind::raw
+            ? head_.call("views", maker("raw"), {descriptor})
+            : head_.call("views", maker("structured"), {descriptor, std::to_string(resource.stride)});
+    head_.line(fmt::format("const auto {} = {};", variable_name(resource), view));
+  }
+
+  // Returns the array, which stands before the kernel.
+  std::string declare_immediate_constants() {
+    if (!used("icb")) return "";
+    const std::vector<uint32_t>& words = declarations_.immediate_constants;
+    head_.headers.emplace("arrays");
+    head_.line(
+        fmt::format("const ConstantView icb{{{}, {}}};", words.empty() ? "nullptr" : "icb_words", words.size() / 4));
+    if (words.empty()) return "";
+    std::string text = "static __device__ const sm5::uint32_t icb_words[] = {";
+    for (size_t i = 0; i < words.size(); ++i)
+      text += fmt::format("{}{},", i % 4 == 0 ? "\n    " : " ", word_literal(words[i]));
+    return text + "\n};\n\n";
+  }
+
+  void declare_inputs() {
+    const auto [width, height, depth] = declarations_.group_size;
+    std::array<std::string, 3> thread, group, global;
+    for (size_t axis = 0; axis < 3; ++axis) {
+      const uint32_t size = declarations_.group_size[axis];
+      const char letter = "xyz"[axis];
+      thread[axis] = size == 1 ? "0" : fmt::format("threadIdx.{}", letter);
+      group[axis] = fmt::format("blockIdx.{}", letter);
+      if (body_.options.polls) group[axis] = fmt::format("({} + watchdog.first_group[{}])", group[axis], axis);
+      global[axis] = size == 1 ? group[axis] : fmt::format("{} * {} + {}", group[axis], size, thread[axis]);
+      // This lets the compiler drop the bounds checks that the group's size proves.
+      if (size > 1) head_.line(fmt::format("__builtin_assume({} < {});", thread[axis], size));
+    }
+    declare_input(RegisterType::thread_id, global);
+    declare_input(RegisterType::group_id, group);
+    declare_input(RegisterType::thread_id_in_group, thread);
+
+    flattened_ = thread[0];
+    if (height > 1) flattened_ = fmt::format("{} * {} + {}", thread[1], width, flattened_);
+    if (depth > 1) flattened_ = fmt::format("{} * {} + {}", thread[2], width * height, flattened_);
+    if (body_.inputs.contains(RegisterType::thread_id_in_group_flattened)) {
+      head_.line(
+          fmt::format("const uint32_t {} = {};", input_name(RegisterType::thread_id_in_group_flattened), flattened_));
+    }
+  }
+
+  void declare_input(RegisterType type, const std::array<std::string, 3>& values) {
+    if (body_.inputs.contains(type))
+      head_.line(fmt::format("const Register {}{{{}}};", input_name(type), fmt::join(values, ", ")));
+  }
+
+  // g# starts undefined, and we choose zeros.
+  void declare_shared() {
+    bool any = false;
+    for (const auto& [number, memory] : declarations_.shared) {
+      const std::string name = fmt::format("g{}", number);
+      if (!used(name)) continue;
+      any = true;
+      head_.line(fmt::format("__shared__ uint32_t {}_words[{}];", name, memory.word_count));
+      head_.line(memory.stride == 0
+                     ? fmt::format("const RawView<Memory::shared> {0}{{{0}_words, {1}}};", name, memory.word_count)
+                     : fmt::format("const StructuredView<Memory::shared> {0}{{{0}_words, {1}, {2}}};", name,
+                                   memory.word_count * 4 / memory.stride, memory.stride));
+      const std::string zero = fmt::format("zero_shared<{}>", declarations_.group_threads());
+      head_.line(head_.call("views", zero, {name + "_words", flattened_}) + ";");
+    }
+    if (any) head_.line("__syncthreads();");
+  }
+
+  // A register starts undefined too, and we choose zeros.
+  void declare_registers() {
+    for (const auto& [number, size] : declarations_.indexable_temps) {
+      if (!used(fmt::format("x{}", number))) continue;
+      head_.headers.emplace("arrays");
+      head_.line(fmt::format("IndexableTemp<{}, {}> x{}{{}};", size.length, size.components, number));
+    }
+    std::vector<std::string> row;
+    for (const uint32_t number : body_.temps) {
+      row.push_back(fmt::format("r{}{{}}", number));
+      if (row.size() < 12 && number != *body_.temps.rbegin()) continue;
+      head_.line(fmt::format("[[maybe_unused]] Register {};", fmt::join(row, ", ")));
+      row.clear();
+    }
+    if (body_.options.polls) head_.line("[[maybe_unused]] uint32_t turns = 0;");
+  }
+
+  KernelBody& body_;
+  const Declarations& declarations_;
+  KernelBody head_;
+  std::string flattened_;
+};
+
+}  // namespace
+
+std::string emit_cuda(const Program& program, const EmitOptions& options) {
+  KernelBody body(program, options);
+  for (const Instruction& instruction : program.instructions) emit_instruction(body, instruction);
+  return Frame(body).write();
+}
+
+}  // namespace sm5::detail

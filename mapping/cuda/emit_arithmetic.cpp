@@ -1,0 +1,79 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "mapping/cuda/kernel_body.hpp"
+
+namespace sm5::detail {
+namespace {
+
+// Elements of an x# are not told apart.
+bool may_read(const Operand& source, uint32_t component, const TargetWord& target) {
+  if (source.type == target.operand->type && source.number() == target.operand->number() &&
+      component == target.component) {
+    return true;
+  }
+  return std::ranges::any_of(source.indices, [&](const Index& index) {
+    return index.relative && may_read(*index.relative, index.relative->swizzle[0], target);
+  });
+}
+
+// Whether a call reads what an earlier one writes, as in `mov r0.xy, r0.yxyy`.
+bool reads_own_result(const std::vector<Call>& calls) {
+  std::vector<TargetWord> written;
+  for (const Call& call : calls) {
+    for (const std::vector<SourceWord>& argument : call.arguments) {
+      for (const SourceWord& word : argument) {
+        const auto is_read = [&](const TargetWord& target) { return may_read(*word.operand, word.component, target); };
+        if (std::ranges::any_of(written, is_read)) return true;
+      }
+    }
+    written.insert(written.end(), call.targets.begin(), call.targets.end());
+  }
+  return false;
+}
+
+std::string call_expression(KernelBody& body, const Instruction& instruction, const Call& call) {
+  std::vector<std::string> arguments;
+  for (const std::vector<SourceWord>& argument : call.arguments) {
+    arguments.push_back(argument.size() == 1 ? body.read(argument[0])
+                                             : fmt::format("{{{}}}", fmt::join(body.read(argument), ", ")));
+  }
+  if (instruction.opcode == Opcode::mov) return arguments[0];
+  const OpcodeInfo& row = instruction.info();
+  const std::string value = body.call(row.header, fmt::format("op::{}", row.name), arguments);
+  return row.roles[0] == Role::dst_f64 && instruction.saturates() ? body.call("double", "op::dsaturate", {value})
+                                                                  : value;
+}
+
+std::string result_word(KernelBody& body, const Instruction& instruction, std::string value, uint32_t result) {
+  const std::vector<Role>& roles = instruction.info().roles;
+  if (roles[0] == Role::dst_f64) return value + (result == 0 ? ".low" : ".high");
+  if (is_destination(roles[1])) value += result == 0 ? ".first" : ".second";
+  return instruction.saturates() ? body.call("float", "op::saturate", {value}) : value;
+}
+
+}  // namespace
+
+void emit_arithmetic(KernelBody& body, const Instruction& instruction) {
+  const std::vector<Call> calls = scalarize(instruction);
+  const bool named =
+      reads_own_result(calls) || std::ranges::any_of(calls, [](const Call& call) { return call.targets.size() > 1; });
+  std::vector<std::string> definitions;
+  std::vector<Assignment> assignments;
+  for (const Call& call : calls) {
+    std::string value = call_expression(body, instruction, call);
+    if (named) {
+      const std::string name(1, "xyzw"[call.targets[0].component]);
+      definitions.push_back(
+          fmt::format("const {} {} = {};", instruction.opcode == Opcode::mov ? "uint32_t" : "auto", name, value));
+      value = name;
+    }
+    for (const TargetWord& target : call.targets) {
+      assignments.push_back({target, result_word(body, instruction, value, target.result)});
+    }
+  }
+  body.assign(assignments, definitions);
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,89 @@
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "mapping/cuda/kernel_body.hpp"
+
+namespace sm5::detail {
+namespace {
+
+std::string braced(const std::vector<std::string>& words) { return fmt::format("{{{}}}", fmt::join(words, ", ")); }
+
+std::string component_set(uint32_t components) {
+  std::vector<std::string> names;
+  for (uint32_t component = 0; component < 4; ++component) {
+    if ((components >> component & 1) != 0) names.push_back(fmt::format("mask::{}", "XYZW"[component]));
+  }
+  return fmt::format("{}", fmt::join(names, " | "));
+}
+
+bool is_typed(const KernelBody& body, const Instruction& instruction) {
+  return view_kind(body.program, memory_operand(instruction)) == ViewKind::typed;
+}
+
+std::vector<std::string> view_and_address(KernelBody& body, const Instruction& instruction) {
+  std::vector<std::string> arguments = body.read(address_words(body.program, instruction));
+  if (arguments.size() > 1 && instruction.find(Role::address) != nullptr) arguments = {braced(arguments)};
+  arguments.insert(arguments.begin(), body.view(memory_operand(instruction)));
+  return arguments;
+}
+
+// For an instruction with an effect and at most one word of result.
+void perform(KernelBody& body, const Instruction& instruction, const std::string& expression) {
+  const bool has_result = is_destination(instruction.info().roles[0]);
+  const std::vector<TargetWord> targets = has_result ? swizzled_targets(instruction, {}) : std::vector<TargetWord>{};
+  if (targets.empty()) return body.line(expression + ";");
+  body.assign({{targets[0], expression}});
+}
+
+}  // namespace
+
+void emit_load(KernelBody& body, const Instruction& instruction) {
+  const std::vector<TargetWord> targets = swizzled_targets(instruction, memory_operand(instruction).swizzle);
+  if (targets.empty()) return;
+  const std::vector<std::string> arguments = view_and_address(body, instruction);
+  const std::string_view name = instruction.info().name;
+  body.assign_words(
+      instruction, targets,
+      is_typed(body, instruction)
+          ? body.call("typed", name, arguments)
+          : body.call("views", fmt::format("{}<{}>", name, component_set(results_taken(targets))), arguments));
+}
+
+void emit_store(KernelBody& body, const Instruction& instruction) {
+  const bool typed = is_typed(body, instruction);
+  const uint32_t count = typed ? 4 : std::popcount(memory_operand(instruction).mask);
+  std::vector<std::string> words;
+  words.reserve(count);
+  for (uint32_t i = 0; i < count; ++i) words.push_back(body.read(source_word(instruction, Role::any, i)));
+  std::vector<std::string> arguments = view_and_address(body, instruction);
+  arguments.push_back(braced(words));
+  const std::string_view name = instruction.info().name;
+  perform(
+      body, instruction,
+      typed ? body.call("typed", name, arguments) : body.call("views", fmt::format("{}<{}>", name, count), arguments));
+}
+
+void emit_query(KernelBody& body, const Instruction& instruction) {
+  std::vector<Assignment> assignments;
+  for (const TargetWord& target : swizzled_targets(instruction, {})) {
+    assignments.push_back({target, body.call("views", "bufinfo", {body.view(memory_operand(instruction))})});
+  }
+  body.assign(assignments);
+}
+
+void emit_atomic(KernelBody& body, const Instruction& instruction) {
+  std::vector<std::string> arguments = view_and_address(body, instruction);
+  for (size_t nth = 0; instruction.find(Role::scalar_u32, nth) != nullptr; ++nth) {
+    arguments.push_back(body.read(source_word(instruction, Role::scalar_u32, 0, nth)));
+  }
+  perform(body, instruction, body.call("atomics", instruction.info().name, arguments));
+}
+
+void emit_counter(KernelBody& body, const Instruction& instruction) {
+  const std::string counter =
+      descriptor_name(body.program.declarations.resource(memory_operand(instruction))) + ".counter";
+  perform(body, instruction, body.call("atomics", instruction.info().name, {counter}));
+}
+
+}  // namespace sm5::detail

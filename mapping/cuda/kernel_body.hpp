@@ -1,0 +1,79 @@
+// The text of a kernel's body as it grows, and the expressions that its statements are made of.
+#pragma once
+
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mapping/cuda/emit.hpp"
+#include "mapping/scalarize.hpp"
+
+namespace sm5::detail {
+
+// A target and the expression that it takes.
+struct Assignment {
+  TargetWord target;
+  std::string value;
+};
+
+class KernelBody {
+ public:
+  KernelBody(const Program& source, const EmitOptions& chosen) : program(source), options(chosen) {}
+
+  // Statements. An instruction's own text goes beside the first that it gives.
+  void begin(const Instruction& instruction);
+  void line(std::string_view statement);
+  void open(std::string_view statement);
+  void close(std::string_view statement = "}");
+  // A line one level out, such as `} else {`.
+  void outdented(std::string_view statement);
+
+  // Expressions.
+  std::string read(const SourceWord& word);
+  std::vector<std::string> read(const std::vector<SourceWord>& words);
+  std::string view(const Operand& memory);
+  // `function(arguments...)`, noting the header of kernels/ that has it.
+  std::string call(std::string_view header, std::string_view function, const std::vector<std::string>& arguments);
+
+  // Writes the targets in order, after `definitions`, which get a scope of their own.
+  void assign(const std::vector<Assignment>& assignments, std::vector<std::string> definitions = {});
+  // Gives each target its word of a `Register`, saturated if the instruction says so.
+  void assign_words(const Instruction& instruction, const std::vector<TargetWord>& targets, const std::string& value);
+
+  const Program& program;
+  const EmitOptions& options;
+  std::string text;
+  std::set<std::string, std::less<>> headers;
+  std::set<RegisterType> inputs;  // the system values that were read
+  std::set<uint32_t> temps;
+  std::set<std::string> arrays;  // the variables of the t#, u#, cb#, g#, x# and icb that were used
+
+ private:
+  std::string read_register(const Operand& operand, uint32_t component);
+  std::string index(const Index& index);
+  std::string array(std::string variable);
+  std::string temp(const Operand& operand, uint32_t component);
+
+  int depth_ = 1;
+  std::string comment_;
+};
+
+// A register's name, followed by as much of its HLSL name as can be part of an identifier.
+std::string variable_name(const Resource& resource);
+// The kernel's parameter for it.
+std::string descriptor_name(const Resource& resource);
+std::string_view input_name(RegisterType type);
+std::string word_literal(uint32_t bits);
+
+// One for each family of instructions.
+void emit_arithmetic(KernelBody& body, const Instruction& instruction);
+void emit_control(KernelBody& body, const Instruction& instruction);
+void emit_sync(KernelBody& body, const Instruction& instruction);
+void emit_load(KernelBody& body, const Instruction& instruction);
+void emit_store(KernelBody& body, const Instruction& instruction);
+void emit_query(KernelBody& body, const Instruction& instruction);
+void emit_atomic(KernelBody& body, const Instruction& instruction);
+void emit_counter(KernelBody& body, const Instruction& instruction);
+
+}  // namespace sm5::detail
