@@ -41,6 +41,12 @@ T quotient(T a, T b) {
   return std::cmp_equal(b, -1) ? static_cast<T>(-to_register(a)) : a / b;
 }
 
+template <class T>
+T remainder_of(T a, T b) {
+  if (b == 0) return static_cast<T>(kUnspecified);
+  return a - wide_product(quotient(a, b), b);
+}
+
 int32_t saturated(int64_t value) { return std::clamp<int64_t>(value, INT32_MIN, INT32_MAX); }
 
 enum CarryForm : uint32_t { carry_in = 1, carry_out = 2, subtracts = 4, low_multiply = 8, high_multiply = 16 };
@@ -159,10 +165,7 @@ void decode_integer(Decoder& d) {
   if (op == "mad") return decode_multiply_add(d);
   if (op == "mul24" || op == "mad24") return decode_multiply_24(d);
   if (op == "div") return integer_formula(d, []<class T>(T a, T b) { return quotient(a, b); });
-  if (op == "rem") {
-    return integer_formula(
-        d, []<class T>(T a, T b) -> T { return b == 0 ? kUnspecified : a - wide_product(quotient(a, b), b); });
-  }
+  if (op == "rem") return integer_formula(d, []<class T>(T a, T b) { return remainder_of(a, b); });
   if (op == "neg") return integer_formula(d, []<class T>(uint64_t a) -> T { return -a; });
   if (op == "abs") return integer_formula(d, []<class T>(T a) -> T { return a > 0 ? a : -to_register(a); });
   if (op == "min") return integer_formula(d, []<class T>(T a, T b) -> T { return std::min(a, b); });

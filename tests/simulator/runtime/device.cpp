@@ -46,7 +46,9 @@ cudaError_t attempt(Device& state, const char* name, const std::function<void(De
 }
 
 cudaError_t error_before_call(Device& state, const char* name, CallKind kind) {
-  if (state.calls_until_failure != 0 && --state.calls_until_failure == 0) {
+  const bool planned = state.calls_until_failure == 1;
+  if (state.calls_until_failure != 0) --state.calls_until_failure;
+  if (planned) {
     // A queued copy to the host must not outlive a buffer that the caller frees as it gives up.
     attempt(state, name, [](Device& d) { d.streams.run_all(d.machine.random); });
     state.failed_call = name;

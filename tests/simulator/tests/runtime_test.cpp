@@ -78,6 +78,19 @@ TEST_F(Runtime, EventsOrderStreams) {
   EXPECT_EQ(cudaEventQuery(event), cudaErrorInvalidResourceHandle);
 }
 
+TEST_F(Runtime, ElapsedTimeNeedsACompletedEvent) {
+  cudaEvent_t event = nullptr;
+  float milliseconds = 1;
+  ASSERT_EQ(cudaEventCreate(&event), cudaSuccess);
+  EXPECT_EQ(cudaEventElapsedTime(&milliseconds, event, event), cudaErrorInvalidResourceHandle);
+  ASSERT_EQ(cudaEventRecord(event, blocking_), cudaSuccess);
+  EXPECT_EQ(cudaEventElapsedTime(&milliseconds, event, event), cudaErrorNotReady);
+  ASSERT_EQ(cudaEventSynchronize(event), cudaSuccess);
+  EXPECT_EQ(cudaEventElapsedTime(&milliseconds, event, event), cudaSuccess);
+  EXPECT_EQ(milliseconds, 0);
+  EXPECT_EQ(cudaEventDestroy(event), cudaSuccess);
+}
+
 TEST_F(Runtime, PollingEnds) {
   fill(1, independent_);
   EXPECT_EQ(cudaStreamQuery(independent_), cudaErrorNotReady);
