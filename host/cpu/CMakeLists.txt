@@ -1,0 +1,28 @@
+# Highway is used as headers alone, but for MSVC, which needs its library to ask the processor what it has.
+find_package(hwy 1.0 CONFIG REQUIRED GLOBAL)
+target_include_directories(sm5_host SYSTEM PRIVATE $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
+find_package(Threads REQUIRED GLOBAL)
+target_link_libraries(sm5_host PRIVATE Threads::Threads $<$<BOOL:${MSVC}>:hwy::hwy>)
+
+set(steps steps/arithmetic.cpp steps/atomic.cpp steps/memory.cpp steps/texel.cpp)
+target_sources(sm5_host PRIVATE
+  compiler/graph_builder.cpp
+  compiler/lower_arithmetic.cpp
+  compiler/lower_control.cpp
+  compiler/lower_memory.cpp
+  compiler/lowering.cpp
+  compiler/schedule.cpp
+  compiler/uniformity.cpp
+  compiler/variables.cpp
+  cpu_backend.cpp
+  executor.cpp
+  instruction_sets.cpp
+  thread_pool.cpp
+  workspace.cpp
+  ${steps}
+)
+if(NOT MSVC)
+  # The first two change no result, and the loops do not vectorise without them.
+  set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES
+                              COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math;-O3")
+endif()

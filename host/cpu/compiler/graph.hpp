@@ -1,0 +1,129 @@
+// A shader as the CPU device compiles it: basic blocks of operations on single words. A value lives within its block,
+// or for the whole launch; what passes between blocks does so in slots.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <map>
+#include <vector>
+
+#include "mapping/instruction_set.hpp"
+
+namespace sm5::detail::cpu {
+
+using Value = uint32_t;
+using Slot = uint32_t;
+using BlockId = uint32_t;
+
+inline constexpr uint32_t kNone = ~0u;
+
+enum class Operation : uint8_t {
+  arithmetic,  // `opcode`'s function; of two results, the one that `select` names
+  negate,
+  absolute,
+  flush,
+  saturate,
+  dsaturate,
+  blend,        // a copy that leaves inactive lanes alone
+  count,        // the size of `region`, in its elements
+  locate,       // (index, byte offset, base): the word where `select` words of a structure start, or one outside
+  load,         // (word): the following words that the mask `select` names
+  store,        // (word, values...)
+  load_texel,   // (element): the channels that the mask `select` names
+  store_texel,  // (element, four values)
+  atomic,       // (word, value, compare): `opcode`'s update, and the old value if there is an output
+  fence,
+};
+
+// All that a node says but which values it acts on.
+struct Action {
+  Operation operation = Operation::arithmetic;
+  Opcode opcode = Opcode::mov;
+  uint32_t region = 0;
+  uint32_t select = 0;
+
+  bool has_effect() const { return operation == Operation::store || operation >= Operation::store_texel; }
+  auto operator<=>(const Action&) const = default;
+};
+
+struct Node {
+  Action action;
+  std::vector<Value> inputs;
+  std::vector<Value> outputs;
+};
+
+// What the executor supplies.
+enum class Input : uint8_t {
+  lane,
+  group_in_batch,
+  thread_x,
+  thread_y,
+  thread_z,
+  thread_index,
+  group_x,
+  group_y,
+  group_z
+};
+
+struct ValueInfo {
+  enum class Kind : uint8_t { constant, input, slot, result };
+
+  Kind kind;
+  uint32_t detail = 0;     // a constant's bits, the Input, or the slot as it stands when the block starts
+  bool invariant = false;  // the same in every batch of a launch
+  bool uniform = true;     // the same in every lane
+  bool flushed = false;    // known not to be a denormal float
+};
+
+// Memory that nodes name.
+struct RegionSpec {
+  enum class Kind : uint8_t { bound, counter, immediate_constants, shared, per_lane };
+
+  Kind kind;
+  uint32_t index = 0;   // of the resource, if bound or a counter
+  uint32_t stride = 4;  // of an element, in bytes
+  uint32_t count = 0;   // of elements, where the shader fixes it
+  bool read_only = false;
+  bool seen_by_others = false;  // other threads of the host may rightly use the same words at the same time
+};
+
+struct Exit {
+  enum class Kind : uint8_t { end, jump, branch, barrier };
+
+  Kind kind = Kind::end;
+  BlockId target = kNone;     // of a branch, where the condition is not 0
+  BlockId otherwise = kNone;  // of a branch
+  Value condition = kNone;
+  bool may_wait = false;  // it closes a loop that could be waiting for another thread
+
+  std::vector<BlockId> successors() const {
+    return kind == Kind::end      ? std::vector<BlockId>{}
+           : kind == Kind::branch ? std::vector{target, otherwise}
+                                  : std::vector{target};
+  }
+};
+
+struct Block {
+  std::vector<Node> nodes;
+  std::map<Slot, Value> reads;   // as the block finds them
+  std::map<Slot, Value> writes;  // as it leaves them
+  Exit exit;
+};
+
+// How many lanes run together: whole groups, one after another.
+struct BatchShape {
+  uint32_t group_threads = 1;
+  uint32_t groups = 1;
+  uint32_t row_words = 0;  // what holds a word for each lane
+};
+
+struct Graph {
+  BatchShape shape;
+  std::vector<ValueInfo> values;
+  std::vector<RegionSpec> regions;
+  std::vector<Node> prologue;  // computes the invariant values
+  // Lanes start in the first. Of the blocks where lanes stand, the lowest runs next, which brings them together again.
+  std::vector<Block> blocks;
+};
+
+}  // namespace sm5::detail::cpu

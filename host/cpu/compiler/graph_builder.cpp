@@ -1,0 +1,136 @@
+#include "host/cpu/compiler/graph_builder.hpp"
+
+#include <algorithm>
+
+#include "sm5/kernels/float.cuh"
+
+namespace sm5::detail::cpu {
+namespace {
+
+// Each takes a row for the whole launch; past this many, computing again is cheaper than the cache misses.
+constexpr uint32_t kMostInvariantRows = 32;
+
+}  // namespace
+
+GraphBuilder::GraphBuilder(BatchShape shape) {
+  graph_.shape = shape;
+  graph_.blocks.emplace_back();
+  // The first block is kept for zeroing the slots that are read before they are written.
+  place(label());
+}
+
+uint32_t GraphBuilder::add_region(const RegionSpec& region) {
+  graph_.regions.push_back(region);
+  return static_cast<uint32_t>(graph_.regions.size() - 1);
+}
+
+Value GraphBuilder::new_value(const ValueInfo& info) {
+  graph_.values.push_back(info);
+  return static_cast<Value>(graph_.values.size() - 1);
+}
+
+Value GraphBuilder::constant(uint32_t bits) {
+  const auto [entry, is_new] = constants_.try_emplace(bits);
+  if (is_new) entry->second = new_value({ValueInfo::Kind::constant, bits, true, true, flush_denormal(bits) == bits});
+  return entry->second;
+}
+
+bool GraphBuilder::is_constant(Value value, uint32_t bits) const {
+  return info(value).kind == ValueInfo::Kind::constant && info(value).detail == bits;
+}
+
+Value GraphBuilder::input(Input input) {
+  const bool one_group = shape().groups == 1, of_group = input >= Input::group_x;
+  if (input == Input::group_in_batch && one_group) return constant(0);
+  const auto [entry, is_new] = inputs_.try_emplace(input);
+  if (is_new)
+    entry->second = new_value({ValueInfo::Kind::input, static_cast<uint32_t>(input), !of_group, of_group && one_group});
+  return entry->second;
+}
+
+Value GraphBuilder::read(Slot slot) {
+  if (const auto written = block().writes.find(slot); written != block().writes.end()) return written->second;
+  const auto [entry, is_new] = block().reads.try_emplace(slot);
+  if (is_new) entry->second = new_value({ValueInfo::Kind::slot, slot});
+  return entry->second;
+}
+
+bool GraphBuilder::is_pure(const Action& action) const {
+  const bool loads = action.operation == Operation::load || action.operation == Operation::load_texel;
+  return !action.has_effect() && (!loads || region(action.region).read_only);
+}
+
+std::vector<Value> GraphBuilder::add(const Action& action, std::vector<Value> inputs, uint32_t output_count) {
+  const bool pure = is_pure(action);
+  Expression expression{action, inputs};
+  for (const auto* known : {&in_prologue_, &in_block_}) {
+    if (const auto found = known->find(expression); found != known->end()) return found->second;
+  }
+
+  const bool uniform = std::ranges::all_of(inputs, [&](Value value) { return info(value).uniform; });
+  const bool invariant = pure && std::ranges::all_of(inputs, [&](Value value) { return info(value).invariant; }) &&
+                         (uniform || invariant_rows_ < kMostInvariantRows);
+  if (invariant && !uniform) invariant_rows_ += output_count;
+
+  std::vector<Value> outputs(output_count);
+  for (Value& output : outputs) output = new_value({ValueInfo::Kind::result, 0, invariant, uniform});
+  (invariant ? graph_.prologue : block().nodes).push_back({action, std::move(inputs), outputs});
+  if (pure) (invariant ? in_prologue_ : in_block_).emplace(std::move(expression), outputs);
+  return outputs;
+}
+
+Label GraphBuilder::label() {
+  label_blocks_.push_back(kNone);
+  return {static_cast<uint32_t>(label_blocks_.size() - 1)};
+}
+
+void GraphBuilder::close(const Exit& exit, Label next) {
+  block().exit = exit;
+  label_blocks_[next.id] = static_cast<BlockId>(graph_.blocks.size());
+  graph_.blocks.emplace_back();
+  in_block_.clear();
+}
+
+void GraphBuilder::place(Label label) { close({Exit::Kind::jump, label.id}, label); }
+
+void GraphBuilder::jump(Label target, bool may_wait) {
+  close({Exit::Kind::jump, target.id, kNone, kNone, may_wait}, label());
+}
+
+void GraphBuilder::jump_if(Value condition, bool when_nonzero, Label target) {
+  const Label next = label();
+  close({Exit::Kind::branch, when_nonzero ? target.id : next.id, when_nonzero ? next.id : target.id, condition}, next);
+}
+
+void GraphBuilder::barrier() {
+  const Label next = label();
+  close({Exit::Kind::barrier, next.id}, next);
+}
+
+void GraphBuilder::end() { close({}, label()); }
+
+// Skips a block that only jumps forward. One that jumps back stays, for the lanes of a loop to gather in.
+BlockId GraphBuilder::resolve(uint32_t label) const {
+  const BlockId id = label_blocks_[label];
+  const Block& target = graph_.blocks[id];
+  const bool only_jumps = target.nodes.empty() && target.writes.empty() && target.exit.kind == Exit::Kind::jump;
+  return only_jumps && target.exit.target > id ? target.exit.target : id;
+}
+
+Graph GraphBuilder::finish() && {
+  std::vector<Exit> by_label;
+  by_label.reserve(graph_.blocks.size());
+  for (Block& each : graph_.blocks) {
+    by_label.push_back(each.exit);
+    if (each.exit.target != kNone) each.exit.target = label_blocks_[each.exit.target];
+  }
+  // From the end, so that a chain of jumps is already short when it is reached.
+  for (size_t id = graph_.blocks.size(); id-- > 0;) {
+    Exit& exit = graph_.blocks[id].exit;
+    if (exit.target != kNone) exit.target = resolve(by_label[id].target);
+    if (exit.otherwise != kNone) exit.otherwise = resolve(by_label[id].otherwise);
+  }
+  return std::move(graph_);
+}
+
+}  // namespace sm5::detail::cpu

@@ -1,0 +1,65 @@
+// Builds a Graph block by block. It computes nothing twice in a block, and moves what is invariant to the prologue.
+#pragma once
+
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "host/cpu/compiler/graph.hpp"
+
+namespace sm5::detail::cpu {
+
+// A block that may not have been placed yet.
+struct Label {
+  uint32_t id;
+};
+
+class GraphBuilder {
+ public:
+  explicit GraphBuilder(BatchShape shape);
+
+  const BatchShape& shape() const { return graph_.shape; }
+  const ValueInfo& info(Value value) const { return graph_.values[value]; }
+  const RegionSpec& region(uint32_t index) const { return graph_.regions[index]; }
+  uint32_t add_region(const RegionSpec& region);
+
+  Value constant(uint32_t bits);
+  bool is_constant(Value value, uint32_t bits) const;
+  Value input(Input input);
+  Value read(Slot slot);
+  void write(Slot slot, Value value) { block().writes[slot] = value; }
+
+  std::vector<Value> add(const Action& action, std::vector<Value> inputs, uint32_t output_count);
+  Value compute(const Action& action, std::vector<Value> inputs) { return add(action, std::move(inputs), 1)[0]; }
+  Value compute(Opcode opcode, std::vector<Value> inputs) { return compute({.opcode = opcode}, std::move(inputs)); }
+
+  Label label();
+  // Starts a block, which the one before falls into.
+  void place(Label label);
+  // Each of these ends the block and starts the next.
+  void jump(Label target, bool may_wait = false);
+  void jump_if(Value condition, bool when_nonzero, Label target);
+  void barrier();
+  void end();
+
+  Graph finish() &&;
+
+ private:
+  using Expression = std::pair<Action, std::vector<Value>>;
+
+  Block& block() { return graph_.blocks.back(); }
+  Value new_value(const ValueInfo& info);
+  bool is_pure(const Action& action) const;
+  void close(const Exit& exit, Label next);
+  BlockId resolve(uint32_t label) const;
+
+  Graph graph_;
+  std::vector<BlockId> label_blocks_;
+  std::map<uint32_t, Value> constants_;
+  std::map<Input, Value> inputs_;
+  std::map<Expression, std::vector<Value>> in_block_;
+  std::map<Expression, std::vector<Value>> in_prologue_;
+  uint32_t invariant_rows_ = 0;
+};
+
+}  // namespace sm5::detail::cpu

@@ -1,0 +1,195 @@
+// Walks a program, turning its nested blocks into jumps.
+#include <algorithm>
+
+#include "host/cpu/compiler/lowering.hpp"
+#include "host/cpu/lanes.hpp"
+
+namespace sm5::detail::cpu {
+namespace {
+
+// Enough lanes to hide the cost of starting a step, and few enough for a shader's rows to stay in the nearest cache.
+constexpr uint32_t kWantedLanes = 256;
+// Lanes that retry a compare-exchange in step take time by the square of their number.
+constexpr uint32_t kWantedLanesWithRetries = 64;
+constexpr uint32_t kMostScratchWords = 16384;
+
+// Whether a loop that holds the instruction could be waiting for another thread.
+bool observes_other_threads(const Program& program, const Instruction& instruction) {
+  switch (instruction.info().family) {
+    case Family::atomic: return is_destination(instruction.info().roles[0]);
+    case Family::sync: return !instruction.sync_flags().threads;
+    case Family::load: {
+      const Operand& memory = memory_operand(instruction);
+      return memory.type == RegisterType::uav && program.declarations.resource(memory).coherent;
+    }
+    default: return false;
+  }
+}
+
+BatchShape choose_shape(const Program& program) {
+  const Declarations& declarations = program.declarations;
+  bool retries = false;
+  int loops = 0;
+  for (const Instruction& instruction : program.instructions) {
+    loops += instruction.opcode == Opcode::loop ? 1 : instruction.opcode == Opcode::endloop ? -1 : 0;
+    retries |= loops > 0 && instruction.opcode == Opcode::imm_atomic_cmp_exch;
+  }
+  const uint32_t threads = declarations.group_threads();
+  uint32_t scratch_words = 1;
+  for (const auto& [number, memory] : declarations.shared) scratch_words += memory.word_count;
+  const uint32_t groups = std::max(
+      1u, std::min((retries ? kWantedLanesWithRetries : kWantedLanes) / threads, kMostScratchWords / scratch_words));
+  // The half warp more keeps rows from falling into the same cache sets.
+  return {threads, groups, (threads * groups + kWarp - 1) / kWarp * kWarp + kWarp / 2};
+}
+
+class ControlFlow {
+ public:
+  explicit ControlFlow(const Program& program) : lowering_(program, choose_shape(program)), graph_(lowering_.graph) {}
+
+  Graph lower() && {
+    const std::vector<Instruction>& instructions = lowering_.program.instructions;
+    for (size_t position = 0; position < instructions.size(); ++position) lower(instructions[position], position);
+    return std::move(graph_).finish();
+  }
+
+ private:
+  struct Construct {
+    Opcode opener;
+    Label end;
+    Label next;  // an if's else, where a loop's lanes gather to go round, or a switch's next test
+    Label head{};
+    bool may_wait = false;
+    Slot selector = 0;
+    Slot unmatched = 0;  // whether no case of the switch has the selector's value
+  };
+
+  void lower(const Instruction& instruction, size_t position) {
+    if (observes_other_threads(lowering_.program, instruction)) {
+      for (Construct& construct : open_) construct.may_wait = true;
+    }
+    switch (instruction.info().family) {
+      case Family::declaration:
+      case Family::no_effect: return;
+      case Family::arithmetic: return lower_arithmetic(lowering_, instruction);
+      case Family::load: return lower_load(lowering_, instruction);
+      case Family::store: return lower_store(lowering_, instruction);
+      case Family::query: return lower_query(lowering_, instruction);
+      case Family::atomic: return lower_atomic(lowering_, instruction);
+      case Family::counter: return lower_counter(lowering_, instruction);
+      case Family::sync: return lower_sync(instruction.sync_flags());
+      default: return lower_control(instruction, position);
+    }
+  }
+
+  // A group runs on one thread of the host, so only other groups need a fence.
+  void lower_sync(SyncFlags flags) {
+    if (flags.uav_global) graph_.add({Operation::fence}, {}, 0);
+    if (flags.threads) graph_.barrier();
+  }
+
+  void lower_control(const Instruction& instruction, size_t position) {
+    switch (instruction.opcode) {
+      case Opcode::if_:
+        return graph_.jump_if(scalar(instruction), !instruction.tests_nonzero(), begin(instruction).next);
+      case Opcode::else_: return next_branch();
+      case Opcode::loop: return graph_.place(begin(instruction).head);
+      case Opcode::switch_: return begin_switch(instruction, position);
+      case Opcode::case_:
+      case Opcode::default_: return begin_case(position);
+      case Opcode::endif:
+      case Opcode::endloop:
+      case Opcode::endswitch: return end();
+      case Opcode::break_:
+      case Opcode::breakc: return leave(instruction, innermost(Opcode::loop, Opcode::switch_).end);
+      case Opcode::continue_:
+      case Opcode::continuec: return leave(instruction, innermost(Opcode::loop, Opcode::loop).next);
+      case Opcode::ret: return graph_.end();
+      case Opcode::retc: {
+        const Label stay = graph_.label();
+        graph_.jump_if(scalar(instruction), !instruction.tests_nonzero(), stay);
+        graph_.end();
+        return graph_.place(stay);
+      }
+      default:
+        throw Error(ErrorCode::internal, "the CPU device lacks this instruction", lowering_.program.where(instruction));
+    }
+  }
+
+  Value scalar(const Instruction& instruction) { return lowering_.read(source_word(instruction, Role::scalar_u32)); }
+
+  Construct& begin(const Instruction& opener) {
+    return open_.emplace_back(Construct{opener.opcode, graph_.label(), graph_.label(), graph_.label()});
+  }
+
+  const Construct& innermost(Opcode one, Opcode other) const {
+    return *std::find_if(open_.rbegin(), open_.rend(),
+                         [&](const Construct& each) { return each.opener == one || each.opener == other; });
+  }
+
+  void leave(const Instruction& instruction, Label target) {
+    if (!instruction.info().has(trait::conditional)) return graph_.jump(target);
+    graph_.jump_if(scalar(instruction), instruction.tests_nonzero(), target);
+  }
+
+  void next_branch() {
+    graph_.jump(open_.back().end);
+    graph_.place(std::exchange(open_.back().next, graph_.label()));
+  }
+
+  void end() {
+    const Construct construct = open_.back();
+    open_.pop_back();
+    graph_.place(construct.next);
+    if (construct.opener == Opcode::loop) graph_.jump(construct.head, construct.may_wait);
+    graph_.place(construct.end);
+  }
+
+  Value matches(const Instruction& label, const Construct& construct) {
+    if (label.opcode == Opcode::default_) return graph_.read(construct.unmatched);
+    return graph_.compute(Opcode::ieq, {graph_.read(construct.selector), scalar(label)});
+  }
+
+  void begin_switch(const Instruction& instruction, size_t position) {
+    Construct& construct = begin(instruction);
+    construct.selector = lowering_.new_slot();
+    construct.unmatched = lowering_.new_slot();
+    graph_.write(construct.selector, scalar(instruction));
+    Value any = graph_.constant(0);
+    for (int depth = 1; depth > 0;) {
+      const Instruction& inner = lowering_.program.instructions[++position];
+      depth += inner.opcode == Opcode::switch_ ? 1 : inner.opcode == Opcode::endswitch ? -1 : 0;
+      if (depth == 1 && inner.opcode == Opcode::case_)
+        any = graph_.compute(Opcode::or_, {any, matches(inner, construct)});
+    }
+    graph_.write(construct.unmatched, graph_.compute(Opcode::not_, {any}));
+    graph_.jump(construct.next);
+  }
+
+  // Each test stands just before its body, so that the lanes that wait are always in one place.
+  void begin_case(size_t position) {
+    const std::vector<Instruction>& instructions = lowering_.program.instructions;
+    const auto is_label = [&](size_t at) {
+      return instructions[at].opcode == Opcode::case_ || instructions[at].opcode == Opcode::default_;
+    };
+    if (is_label(position - 1)) return;
+    Construct& construct = open_.back();
+    const Label body = graph_.label();
+    graph_.jump(body);
+    graph_.place(std::exchange(construct.next, graph_.label()));
+    Value any = matches(instructions[position], construct);
+    while (is_label(++position)) any = graph_.compute(Opcode::or_, {any, matches(instructions[position], construct)});
+    graph_.jump_if(any, false, construct.next);
+    graph_.place(body);
+  }
+
+  Lowering lowering_;
+  GraphBuilder& graph_;
+  std::vector<Construct> open_;
+};
+
+}  // namespace
+
+Graph lower(const Program& program) { return ControlFlow(program).lower(); }
+
+}  // namespace sm5::detail::cpu

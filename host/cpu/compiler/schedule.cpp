@@ -1,0 +1,193 @@
+// Gives every value a row and every node a step.
+#include <algorithm>
+#include <set>
+
+#include "host/cpu/compiler/lowering.hpp"
+#include "host/cpu/plan.hpp"
+
+namespace sm5::detail::cpu {
+namespace {
+
+// These read a lane's inputs before they write its outputs, so the two may share a row.
+bool works_in_place(const Action& action) { return action.operation <= Operation::locate; }
+
+class Scheduler {
+ public:
+  Scheduler(Graph& graph, Variables& variables, InstructionSet instruction_set, Plan& plan)
+      : graph_(graph), variables_(variables), instruction_set_(instruction_set), plan_(plan) {}
+
+  void run() {
+    for (const VariableInfo& variable : variables_.info) variable_rows_.push_back(new_row(variable.uniform));
+    for (BlockId id = 0; id < graph_.blocks.size(); ++id)
+      copy_overwritten_reads(graph_.blocks[id], variables_.blocks[id]);
+    places_.resize(graph_.values.size());
+    for (const Node& node : graph_.prologue) plan_.prologue.push_back(make_step(node));
+    for (BlockId id = 0; id < graph_.blocks.size(); ++id)
+      plan_.blocks.push_back(schedule(graph_.blocks[id], variables_.blocks[id]));
+  }
+
+ private:
+  struct Place {
+    std::optional<Row> row;
+    uint32_t last_use = 0;      // the position of a node in its block
+    bool temporary = false;     // the row is free after that
+    Variable variable = kNone;  // one that takes this value with no mask, and so could be its row
+  };
+
+  Row new_row(bool uniform) {
+    const Row row{plan_.row_words, uniform ? 0 : kAllLanes};
+    if (plan_.row_words > kOutside)
+      throw Error(ErrorCode::out_of_memory, "the shader keeps too many values for the CPU device");
+    plan_.row_words += uniform ? kWarp : graph_.shape.row_words;
+    return row;
+  }
+
+  // The row last freed is the likeliest to be in the cache.
+  Row temporary_row(bool uniform) {
+    std::vector<Row>& free = free_rows_[uniform];
+    if (free.empty()) return new_row(uniform);
+    const Row row = free.back();
+    free.pop_back();
+    return row;
+  }
+
+  void release(Value value, uint32_t position) {
+    Place& place = places_[value];
+    if (!place.temporary || place.last_use > position) return;
+    place.temporary = false;
+    free_rows_[place.row->uniform()].push_back(*place.row);
+  }
+
+  // What has no row yet lives for the whole launch.
+  Row row(Value value) {
+    std::optional<Row>& known = places_[value].row;
+    if (known) return *known;
+    const ValueInfo& info = graph_.values[value];
+    known = new_row(info.uniform);
+    if (info.kind == ValueInfo::Kind::constant) plan_.constants.emplace_back(*known, info.detail);
+    if (info.kind == ValueInfo::Kind::input) plan_.inputs.emplace_back(*known, static_cast<Input>(info.detail));
+    return *known;
+  }
+
+  // A block's writes all happen at its end, and before its branch. What they would destroy is copied first.
+  void copy_overwritten_reads(Block& block, BlockVariables& variables) {
+    std::set<Variable> written;
+    for (const Transfer& write : variables.writes) written.insert(write.variable);
+    std::set<Value> overwritten;
+    for (const Transfer& read : variables.reads) {
+      if (written.contains(read.variable)) overwritten.insert(read.value);
+    }
+    const auto protect = [&](Value& value) {
+      if (!overwritten.contains(value)) return;
+      graph_.values.push_back({ValueInfo::Kind::result, 0, false, graph_.values[value].uniform});
+      const auto copy = static_cast<Value>(graph_.values.size() - 1);
+      block.nodes.push_back({{}, {std::exchange(value, copy)}, {copy}});
+    };
+    for (Transfer& write : variables.writes) protect(write.value);
+    protect(block.exit.condition);
+  }
+
+  Step make_step(const Action& action, const std::vector<Row>& rows, size_t input_count, bool flushed) {
+    Row* stored = plan_.operands.emplace_back(std::make_unique<Row[]>(rows.size())).get();
+    std::ranges::copy(rows, stored);
+    const bool has_outputs = rows.size() > input_count;
+    const StepChoice choice{action, flushed, graph_.regions.empty() ? nullptr : &graph_.regions[action.region]};
+    return {choose_step(instruction_set_, choice),
+            stored,
+            has_outputs ? stored + input_count : nullptr,
+            action.region,
+            action.select,
+            has_outputs && rows.back().uniform()};
+  }
+
+  Step make_step(const Node& node) {
+    std::vector<Row> rows;
+    rows.reserve(node.inputs.size() + node.outputs.size());
+    for (const Value value : node.inputs) rows.push_back(row(value));
+    for (const Value value : node.outputs) rows.push_back(row(value));
+    const bool flushed = std::ranges::all_of(node.inputs, [&](Value input) { return graph_.values[input].flushed; });
+    return make_step(node.action, rows, node.inputs.size(), flushed);
+  }
+
+  void note_uses(const Block& block, const BlockVariables& variables) {
+    const auto end = static_cast<uint32_t>(block.nodes.size());
+    for (uint32_t position = 0; position < end; ++position) {
+      for (const Value input : block.nodes[position].inputs) places_[input].last_use = position;
+    }
+    if (block.exit.condition != kNone) places_[block.exit.condition].last_use = end;
+    for (const Transfer& write : variables.writes) {
+      places_[write.value].last_use = end;
+      const bool same_shape = variables_.info[write.variable].uniform == graph_.values[write.value].uniform;
+      if (!write.masked && same_shape) places_[write.value].variable = write.variable;
+    }
+    old_values_.clear();
+    for (const Transfer& read : variables.reads) {
+      places_[read.value].row = variable_rows_[read.variable];
+      old_values_[read.variable] = read.value;
+    }
+  }
+
+  // A result goes straight to its variable once the block has finished with what that held.
+  void place_output(const Node& node, Value output, uint32_t position) {
+    Place& place = places_[output];
+    if (place.variable != kNone) {
+      const auto old = old_values_.find(place.variable);
+      if (old == old_values_.end() ||
+          places_[old->second].last_use < position + (works_in_place(node.action) ? 1 : 0)) {
+        place.row = variable_rows_[place.variable];
+        return;
+      }
+    }
+    place.row = temporary_row(graph_.values[output].uniform);
+    place.temporary = true;
+  }
+
+  PlannedBlock schedule(const Block& block, const BlockVariables& variables) {
+    note_uses(block, variables);
+    PlannedBlock planned{{}, block.exit, {}};
+    for (uint32_t position = 0; position < block.nodes.size(); ++position) {
+      const Node& node = block.nodes[position];
+      if (works_in_place(node.action)) {
+        for (const Value input : node.inputs) release(input, position);
+      }
+      for (const Value output : node.outputs) place_output(node, output, position);
+      planned.steps.push_back(make_step(node));
+      for (const Value input : node.inputs) release(input, position);
+      for (const Value output : node.outputs) release(output, position);
+    }
+    for (const Transfer& write : variables.writes) {
+      const Row from = row(write.value), to = variable_rows_[write.variable];
+      if (from != to)
+        planned.steps.push_back(
+            make_step({write.masked ? Operation::blend : Operation::arithmetic}, {from, to}, 1, false));
+    }
+    if (block.exit.condition != kNone) planned.condition = row(block.exit.condition);
+    for (const Node& node : block.nodes) {
+      for (const Value output : node.outputs) release(output, kNone);
+    }
+    return planned;
+  }
+
+  Graph& graph_;
+  Variables& variables_;
+  InstructionSet instruction_set_;
+  Plan& plan_;
+  std::vector<Place> places_;
+  std::vector<Row> variable_rows_;
+  std::array<std::vector<Row>, 2> free_rows_;  // varying, uniform
+  std::map<Variable, Value> old_values_;
+};
+
+}  // namespace
+
+Plan make_plan(const Program& program, InstructionSet instruction_set) {
+  Graph graph = lower(program);
+  Variables variables = find_variables(graph);
+  Plan plan{graph.shape, program.declarations.group_size, analyse_uniformity(graph, variables), graph.regions,
+            program.declarations.immediate_constants};
+  plan.split = choose_split(instruction_set);
+  Scheduler(graph, variables, instruction_set, plan).run();
+  return plan;
+}
+
+}  // namespace sm5::detail::cpu

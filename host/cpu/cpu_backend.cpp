@@ -1,0 +1,135 @@
+#include "host/cpu/cpu_backend.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cfenv>
+#include <cstring>
+
+#include "host/cpu/executor.hpp"
+#include "host/cpu/thread_pool.hpp"
+
+namespace sm5::detail {
+namespace cpu {
+namespace {
+
+// Emulators often run with another rounding mode, or with denormals off.
+class DefaultFloatingPoint {
+ public:
+  DefaultFloatingPoint() {
+    std::fegetenv(&saved_);
+    std::fesetenv(FE_DFL_ENV);
+  }
+  ~DefaultFloatingPoint() { std::fesetenv(&saved_); }
+  DefaultFloatingPoint(const DefaultFloatingPoint&) = delete;
+  DefaultFloatingPoint& operator=(const DefaultFloatingPoint&) = delete;
+
+ private:
+  std::fenv_t saved_{};
+};
+
+// Hands out a launch's groups in increasing order, so that one which waits for an earlier one is never stuck.
+struct GroupQueue {
+  GroupQueue(const Launch& launch, uint32_t most_in_batch, unsigned threads)
+      : total(uint64_t{launch.groups[0]} * launch.groups[1] * launch.groups[2]),
+        in_batch(std::min<uint64_t>(most_in_batch, (total + threads - 1) / threads)),
+        batches((total + in_batch - 1) / in_batch),
+        in_share(in_batch * std::clamp<uint64_t>(batches / threads / kSharesForEachThread, 1, kMostBatchesInShare)) {}
+
+  static constexpr uint64_t kSharesForEachThread = 16;
+  static constexpr uint64_t kMostBatchesInShare = 64;
+
+  const uint64_t total, in_batch, batches, in_share;
+  alignas(64) std::atomic<uint64_t> next = 0;
+};
+
+class CpuKernel final : public Kernel {
+ public:
+  CpuKernel(Plan plan, ThreadPool& pool) : plan_(std::move(plan)), pool_(pool), executors_(pool.size()) {}
+
+  LaunchOutcome launch(const Launch& launch) override {
+    Run run{launch, GroupQueue(launch, plan_.shape.groups, pool_.size())};
+    if (launch.timeout) run.deadline = std::chrono::steady_clock::now() + *launch.timeout;
+    const auto workers = static_cast<unsigned>(std::min<uint64_t>(pool_.size(), run.queue.batches));
+    pool_.run(workers, [this, &run](unsigned worker) {
+      if (!work(worker, run)) run.timed_out = true;
+    });
+    return run.timed_out ? LaunchOutcome::timed_out : LaunchOutcome::done;
+  }
+
+ private:
+  struct Run {
+    const Launch& launch;
+    GroupQueue queue;
+    Deadline deadline;
+    std::atomic<bool> timed_out = false;
+  };
+
+  bool work(unsigned worker, Run& run) {
+    const DefaultFloatingPoint environment;
+    std::unique_ptr<Executor>& executor = executors_[worker];
+    if (!executor) executor = std::make_unique<Executor>(plan_);
+    executor->begin_launch(run.launch, run.deadline);
+    GroupQueue& queue = run.queue;
+    for (uint64_t first = 0; (first = queue.next.fetch_add(queue.in_share, std::memory_order_relaxed)) < queue.total;) {
+      for (const uint64_t end = std::min(first + queue.in_share, queue.total); first < end; first += queue.in_batch) {
+        if (!executor->run_batch(first, static_cast<uint32_t>(std::min(queue.in_batch, end - first)))) return false;
+      }
+    }
+    return true;
+  }
+
+  Plan plan_;
+  ThreadPool& pool_;
+  std::vector<std::unique_ptr<Executor>> executors_;  // for each worker, made when it first takes part
+};
+
+class CpuBackend final : public Backend {
+ public:
+  explicit CpuBackend(unsigned threads) : instruction_set_(choose_instruction_set()), pool_(threads) {}
+
+  std::string name() const override {
+    return fmt::format("CPU ({}, {} thread{})", cpu::name(instruction_set_), pool_.size(),
+                       pool_.size() == 1 ? "" : "s");
+  }
+
+  std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
+    return std::make_unique<CpuKernel>(make_plan(*program, instruction_set_), pool_);
+  }
+
+  std::shared_ptr<std::byte> allocate(size_t bytes) override {
+    return {allocate_aligned<std::byte>(bytes).release(), AlignedDelete{}};
+  }
+
+  void upload(std::byte* to, std::span<const std::byte> from) override { std::ranges::copy(from, to); }
+  void download(std::span<std::byte> to, const std::byte* from) override { std::copy_n(from, to.size(), to.begin()); }
+  void copy(std::byte* to, const std::byte* from, size_t bytes) override { std::copy_n(from, bytes, to); }
+
+  void fill(std::byte* to, std::span<const std::byte> pattern, size_t count) override {
+    if (count == 0) return;
+    // Doubles what is filled, until that would no longer stay in the cache.
+    constexpr size_t kLargestPiece = 16384;
+    const size_t total = pattern.size() * count;
+    upload(to, pattern);
+    for (size_t filled = pattern.size(), piece = filled; filled < total;) {
+      copy(to + filled, to, std::min(piece, total - filled));
+      filled += piece;
+      if (piece < kLargestPiece) piece = filled;
+    }
+  }
+
+  void synchronize() override {}
+
+ private:
+  InstructionSet instruction_set_;
+  ThreadPool pool_;
+};
+
+}  // namespace
+}  // namespace cpu
+
+std::unique_ptr<Backend> make_cpu_backend(unsigned threads) {
+  return std::make_unique<cpu::CpuBackend>(threads != 0 ? threads : std::max(1u, std::thread::hardware_concurrency()));
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,52 @@
+// Runs a plan's blocks over batches of groups, on one thread of the host.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <vector>
+
+#include "host/cpu/workspace.hpp"
+
+namespace sm5::detail::cpu {
+
+using Deadline = std::optional<std::chrono::time_point<std::chrono::steady_clock, std::chrono::duration<double>>>;
+
+// Aligned so that two threads' executors share no cache line.
+class alignas(64) Executor {
+ public:
+  explicit Executor(const Plan& plan);
+
+  void begin_launch(const Launch& launch, Deadline deadline);
+  // False if the deadline passed first.
+  [[nodiscard]] bool run_batch(uint64_t first_group, uint32_t count);
+
+ private:
+  // The lanes that stand before a block.
+  struct Waiting {
+    BlockId block;
+    Mask lanes;
+  };
+
+  void run_steps(const std::vector<Step>& steps, const Mask& lanes) const;
+  BlockId leave(const PlannedBlock& block);
+  BlockId branch(const PlannedBlock& block);
+  BlockId go_to(BlockId target);
+  BlockId resume();
+  void wake_sleepers();
+  bool past_deadline(size_t work);
+  static void enqueue(std::vector<Waiting>& queue, BlockId block, const Mask& lanes);
+
+  const Plan& plan_;
+  Workspace workspace_;
+  Mask active_;
+  Mask branching_;
+  // Each is sorted with its lowest block last.
+  std::vector<Waiting> ready_;
+  std::vector<Waiting> yielded_;
+  std::vector<Waiting> at_barrier_;
+  uint32_t turns_ = 0;
+  Deadline deadline_;
+  size_t work_since_clock_ = 0;
+};
+
+}  // namespace sm5::detail::cpu

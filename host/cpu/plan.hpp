@@ -1,0 +1,39 @@
+// A shader compiled for the CPU device.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "host/cpu/compiler/uniformity.hpp"
+#include "host/cpu/instruction_sets.hpp"
+#include "host/cpu/lanes.hpp"
+#include "host/cpu/steps/steps.hpp"
+#include "mapping/program.hpp"
+
+namespace sm5::detail::cpu {
+
+struct PlannedBlock {
+  std::vector<Step> steps;
+  Exit exit;
+  Row condition;
+};
+
+struct Plan {
+  BatchShape shape;
+  std::array<uint32_t, 3> group_size;
+  Convergence convergence;
+  std::vector<RegionSpec> regions;
+  std::vector<uint32_t> immediate_constants;
+  std::vector<std::pair<Row, uint32_t>> constants;
+  std::vector<std::pair<Row, Input>> inputs;
+  std::vector<Step> prologue;
+  std::vector<PlannedBlock> blocks;
+  SplitFunction split;
+  uint32_t row_words = 0;  // of all rows together
+  // What the steps point into.
+  std::vector<std::unique_ptr<Row[]>> operands;
+};
+
+Plan make_plan(const Program& program, InstructionSet instruction_set);
+
+}  // namespace sm5::detail::cpu

@@ -1,0 +1,139 @@
+// Atomic steps. Lanes on one word are combined first and reach it as one update, returning what their order gives.
+#include <algorithm>
+#include <atomic>
+
+#include "host/cpu/steps/targets.hpp"
+#include "sm5/kernels/atomics.cuh"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/cpu/steps/atomic.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sm5::detail::cpu::HWY_NAMESPACE {
+namespace {
+
+// The value that changes no word.
+template <AtomicOp Op>
+constexpr uint32_t kIdentity = Op == AtomicOp::and_ || Op == AtomicOp::umin ? ~0u
+                               : Op == AtomicOp::imax                       ? 0x80000000
+                               : Op == AtomicOp::imin                       ? 0x7fffffff
+                                                                            : 0;
+
+template <AtomicOp Op, bool Watched>
+struct Atomic {
+  static constexpr bool kCombines = Op != AtomicOp::exch && Op != AtomicOp::cmp_exch;
+  // If all the lanes together change nothing, then none does.
+  static constexpr bool kMonotonic = kCombines && Op != AtomicOp::iadd && Op != AtomicOp::xor_;
+
+  Region region;
+  Lanes words, values, compares, results;
+  const Mask& mask;
+
+  HWY_INLINE uint32_t update(uint32_t word, uint32_t value, uint32_t compare) const {
+    if constexpr (Watched) return fetch_update<Op>(region.words + word, value, compare);
+    const uint32_t old = region.words[word];
+    region.words[word] = updated<Op>(old, value, compare);
+    return old;
+  }
+
+  HWY_INLINE uint32_t combined(uint32_t warps) const {
+    uint32_t total = kIdentity<Op>;
+    for (const uint32_t warp : SetBits{warps}) {
+      const uint32_t* value = values[warp];
+      const uint32_t active = mask.lanes[warp];
+      for (size_t lane = 0; lane < kWarp; ++lane) {
+        total = updated<Op>(total, select_bits(lane_truth(active, lane), value[lane], kIdentity<Op>));
+      }
+    }
+    return total;
+  }
+
+  void on_one_word(uint32_t word, uint32_t warps) const {
+    const bool inside = word < region.limit;
+    const uint32_t total = combined(warps);
+    uint32_t old = inside ? update(word, total, 0) : 0;
+    if (results.words == nullptr) return;
+    const bool all_see_the_same = !inside || (kMonotonic && updated<Op>(old, total) == old);
+    for (const uint32_t warp : SetBits{warps}) {
+      const uint32_t* value = values[warp];
+      uint32_t* out = results[warp];
+      if (all_see_the_same) {
+        std::fill_n(out, kWarp, old);
+        continue;
+      }
+      for (const uint32_t lane : SetBits{mask.lanes[warp]}) {
+        out[lane] = old;
+        old = updated<Op>(old, value[lane]);
+      }
+    }
+  }
+
+  HWY_INLINE bool all_on(uint32_t word, uint32_t warp) const {
+    const uint32_t* each = words[warp];
+    const uint32_t active = mask.lanes[warp];
+    uint32_t differences = 0;
+    for (size_t lane = 0; lane < kWarp; ++lane) differences |= (each[lane] ^ word) & lane_truth(active, lane);
+    return differences == 0;
+  }
+
+  template <bool Returns, class LaneRange>
+  HWY_INLINE void lane_by_lane(uint32_t warp, LaneRange lanes) const {
+    const uint32_t *word = words[warp], *value = values[warp], *compare = compares[warp];
+    uint32_t* out = Returns ? results[warp] : nullptr;
+    for (const uint32_t lane : lanes) {
+      const uint32_t old = word[lane] < region.limit ? update(word[lane], value[lane], compare[lane]) : 0;
+      if constexpr (Returns) out[lane] = old;
+    }
+  }
+
+  static void run(const Step& step, const Mask& mask, const Batch& batch) {
+    const Atomic atomic{batch.regions[step.region],
+                        batch.lanes(step.inputs[0]),
+                        batch.lanes(step.inputs[1]),
+                        batch.lanes(step.inputs[2]),
+                        step.outputs != nullptr ? batch.lanes(step.outputs[0]) : Lanes{},
+                        mask};
+    if (kCombines && step.inputs[0].uniform()) return atomic.on_one_word(atomic.words[0][0], mask.warps);
+    for (const uint32_t warp : SetBits{mask.warps}) {
+      const SetBits lanes{mask.lanes[warp]};
+      const uint32_t first_word = atomic.words[warp][*lanes];
+      if (kCombines && atomic.all_on(first_word, warp))
+        atomic.on_one_word(first_word, 1u << warp);
+      else if (step.outputs != nullptr)
+        atomic.lane_by_lane<true>(warp, lanes);
+      else
+        atomic.lane_by_lane<false>(warp, lanes);
+    }
+  }
+};
+
+void fence(const Step& /*step*/, const Mask& /*mask*/, const Batch& /*batch*/) {
+  std::atomic_thread_fence(std::memory_order_seq_cst);
+}
+
+StepFunction choose(const StepChoice& choice) {
+  switch (choice.action.opcode) {
+#define SM5_ATOMIC(name, token, operands, operation)                              \
+  case Opcode::name:                                                              \
+    return choice.region->seen_by_others ? Atomic<AtomicOp::operation, true>::run \
+                                         : Atomic<AtomicOp::operation, false>::run;
+#include "mapping/instructions.def"
+    default: return fence;
+  }
+}
+
+}  // namespace
+}  // namespace sm5::detail::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sm5::detail::cpu {
+
+StepFunction atomic_step(InstructionSet instruction_set, const StepChoice& choice) {
+  return SM5_COMPILED_FOR(instruction_set, choose)(choice);
+}
+
+}  // namespace sm5::detail::cpu
+#endif

@@ -1,0 +1,170 @@
+// Steps that move words: between rows under a mask, and to and from raw and structured memory.
+#include "host/cpu/steps/targets.hpp"
+#include "sm5/kernels/views.cuh"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/cpu/steps/memory.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sm5::detail::cpu::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Words = hn::CappedTag<uint32_t, 16>;
+constexpr Words kWords;
+constexpr uint32_t kVector = hn::MaxLanes(kWords);
+constexpr uint32_t kWholeVector = (1u << kVector) - 1;
+
+void split(Lanes condition, Mask& active, Mask& nonzero) {
+  uint32_t zero_warps = 0, nonzero_warps = 0;
+  for (const uint32_t warp : SetBits{active.warps}) {
+    uint32_t zeros = 0;
+    for (uint32_t first = 0; first < kWarp; first += kVector) {
+      uint8_t bits[8] = {};
+      hn::StoreMaskBits(kWords, hn::Eq(hn::Load(kWords, condition[warp] + first), hn::Zero(kWords)), bits);
+      zeros |= (kVector > 8 ? bits[0] | uint32_t{bits[1]} << 8 : bits[0]) << first;
+    }
+    const uint32_t lanes = active.lanes[warp];
+    active.lanes[warp] = lanes & zeros;
+    nonzero.lanes[warp] = lanes & ~zeros;
+    zero_warps |= uint32_t{(lanes & zeros) != 0} << warp;
+    nonzero_warps |= uint32_t{(lanes & ~zeros) != 0} << warp;
+  }
+  active.warps = zero_warps;
+  nonzero.warps = nonzero_warps;
+}
+
+void blend(const Step& step, const Mask& mask, const Batch& batch) {
+  const Lanes from = batch.lanes(step.inputs[0]), to = batch.lanes(step.outputs[0]);
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    const uint32_t* in = from[warp];
+    uint32_t* out = to[warp];
+    const uint32_t active = mask.lanes[warp];
+    SM5_EACH_LANE
+    for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = select_bits(lane_truth(active, lane), in[lane], out[lane]);
+  }
+}
+
+void count(const Step& step, const Mask& /*mask*/, const Batch& batch) {
+  std::fill_n(batch.lanes(step.outputs[0])[0], kWarp, batch.regions[step.region].count);
+}
+
+void locate(const Step& step, const Mask& mask, const Batch& batch) {
+  const Region& region = batch.regions[step.region];
+  const StructuredView<Memory::global> view{nullptr, region.count, region.stride};
+  const uint32_t span = step.select;
+  const Lanes indices = batch.lanes(step.inputs[0]), offsets = batch.lanes(step.inputs[1]);
+  const Lanes bases = batch.lanes(step.inputs[2]), words = batch.lanes(step.outputs[0]);
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    const uint32_t *index = indices[warp], *offset = offsets[warp], *base = bases[warp];
+    uint32_t* out = words[warp];
+    SM5_EACH_LANE
+    for (size_t lane = 0; lane < kWarp; ++lane) {
+      const uint32_t word = base[lane] + view.word_index({index[lane], offset[lane]});
+      out[lane] = view.contains({index[lane], offset[lane]}, span) ? word : kOutside;
+    }
+  }
+}
+
+// The words of a region from its `nth` on, so that one comparison checks the nth word of an access.
+struct Window {
+  uint32_t* words;
+  uint32_t limit;
+
+  Window(const Region& region, uint32_t nth)
+      : words(nth < region.limit ? region.words + nth : nullptr), limit(nth < region.limit ? region.limit - nth : 0) {}
+
+  HWY_INLINE bool holds_vector(const uint32_t* word) const {
+    return hn::AllTrue(kWords,
+                       hn::Eq(hn::Load(kWords, word), hn::Add(hn::Iota(kWords, 0), hn::Set(kWords, word[0])))) &&
+           uint64_t{word[0]} + kVector <= limit;
+  }
+};
+
+// Inactive lanes load too, if their word is inside: that is harmless, and saves testing the mask.
+HWY_INLINE void load_vector(Window window, const uint32_t* word, uint32_t* out) {
+  if (window.holds_vector(word)) {
+    hn::Store(hn::LoadU(kWords, window.words + word[0]), kWords, out);
+  } else if (hn::AllTrue(kWords, hn::Eq(hn::Load(kWords, word), hn::Set(kWords, word[0])))) {
+    hn::Store(hn::Set(kWords, word[0] < window.limit ? window.words[word[0]] : 0), kWords, out);
+  } else {
+    HWY_UNROLL(16)
+    for (uint32_t lane = 0; lane < kVector; ++lane)
+      out[lane] = word[lane] < window.limit ? window.words[word[lane]] : 0;
+  }
+}
+
+// `Watched` memory is reached one atomic word at a time. Anywhere else only a shader with a race could tell.
+template <bool Watched>
+void load_words(const Step& step, const Mask& mask, const Batch& batch) {
+  const Lanes words = batch.lanes(step.inputs[0]);
+  const Row* output = step.outputs;
+  for (const uint32_t nth : SetBits{step.select}) {
+    const Window window(batch.regions[step.region], nth);
+    const Lanes results = batch.lanes(*output++);
+    for (const uint32_t warp : SetBits{mask.warps}) {
+      const uint32_t* word = words[warp];
+      uint32_t* out = results[warp];
+      if constexpr (Watched) {
+        const auto read = [&](uint32_t at) { return at < window.limit ? load<Memory::global>(window.words + at) : 0; };
+        // A uniform result must be read once: another thread could change the word between lanes.
+        if (step.uniform)
+          std::fill_n(out, kWarp, read(word[0]));
+        else
+          for (const uint32_t lane : SetBits{mask.lanes[warp]}) out[lane] = read(word[lane]);
+      } else {
+        for (uint32_t first = 0; first < kWarp; first += kVector) load_vector(window, word + first, out + first);
+      }
+    }
+  }
+}
+
+template <bool Watched>
+void store_words(const Step& step, const Mask& mask, const Batch& batch) {
+  const Lanes words = batch.lanes(step.inputs[0]);
+  for (const uint32_t nth : SetBits{step.select}) {
+    const Window window(batch.regions[step.region], nth);
+    const Lanes values = batch.lanes(step.inputs[1 + nth]);
+    for (const uint32_t warp : SetBits{mask.warps}) {
+      for (uint32_t first = 0; first < kWarp; first += kVector) {
+        const uint32_t *word = words[warp] + first, *value = values[warp] + first;
+        const uint32_t active = mask.lanes[warp] >> first & kWholeVector;
+        if (!Watched && active == kWholeVector && window.holds_vector(word)) {
+          hn::StoreU(hn::Load(kWords, value), kWords, window.words + word[0]);
+          continue;
+        }
+        for (const uint32_t lane : SetBits{active}) {
+          if (word[lane] < window.limit) store<Memory::global>(window.words + word[lane], value[lane]);
+        }
+      }
+    }
+  }
+}
+
+StepFunction choose(const StepChoice& choice) {
+  switch (choice.action.operation) {
+    case Operation::blend: return blend;
+    case Operation::count: return count;
+    case Operation::locate: return locate;
+    case Operation::load: return choice.region->seen_by_others ? load_words<true> : load_words<false>;
+    default: return choice.region->seen_by_others ? store_words<true> : store_words<false>;
+  }
+}
+
+}  // namespace
+}  // namespace sm5::detail::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sm5::detail::cpu {
+
+StepFunction memory_step(InstructionSet instruction_set, const StepChoice& choice) {
+  return SM5_COMPILED_FOR(instruction_set, choose)(choice);
+}
+
+SplitFunction choose_split(InstructionSet instruction_set) { return SM5_COMPILED_FOR(instruction_set, split); }
+
+}  // namespace sm5::detail::cpu
+#endif

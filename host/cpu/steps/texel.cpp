@@ -1,0 +1,140 @@
+// Typed loads and stores. Texels move one at a time, and are converted a channel at a time across a warp.
+#include <algorithm>
+
+#include "host/cpu/steps/targets.hpp"
+#include "sm5/kernels/typed.cuh"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/cpu/steps/texel.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sm5::detail::cpu::HWY_NAMESPACE {
+namespace {
+
+using TexelRows = std::array<std::array<uint32_t, kWarp>, 4>;
+
+template <Encoding Kind>
+void decode_lanes(const uint32_t* words, uint32_t width, uint32_t shift, uint32_t* out) {
+  SM5_EACH_LANE
+  for (size_t lane = 0; lane < kWarp; ++lane)
+    out[lane] = decode_channel(op::ubfe(width, shift, words[lane]), width, Kind);
+}
+
+template <Encoding Kind>
+void encode_lanes(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
+  SM5_EACH_LANE
+  for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= op::ishl(encode_channel(values[lane], width, Kind), shift);
+}
+
+struct Codec {
+  decltype(&decode_lanes<Encoding::uint>) decode, encode;
+};
+
+template <Encoding Kind>
+constexpr Codec kCodec{decode_lanes<Kind>, encode_lanes<Kind>};
+
+Codec codec(Encoding encoding) {
+  switch (encoding) {
+    case Encoding::sint: return kCodec<Encoding::sint>;
+    case Encoding::unorm: return kCodec<Encoding::unorm>;
+    case Encoding::snorm: return kCodec<Encoding::snorm>;
+    case Encoding::floating: return kCodec<Encoding::floating>;
+    default: return kCodec<Encoding::uint>;
+  }
+}
+
+template <uint32_t Bytes>
+void fetch_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
+  const uint32_t* words = region.words;
+  const uint32_t limit = region.limit;
+  for (const uint32_t lane : SetBits{lanes}) {
+    const Texel texel = element[lane] < limit ? load_texel<Memory::global>(words, element[lane], Bytes) : Texel{};
+    for (uint32_t word = 0; word * 4 < Bytes; ++word) rows[word][lane] = component(texel, word);
+  }
+}
+
+template <uint32_t Bytes>
+void put_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
+  uint32_t* words = region.words;
+  const uint32_t limit = region.limit;
+  for (const uint32_t lane : SetBits{lanes}) {
+    const Texel texel{rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]};
+    if (element[lane] < limit) store_texel<Memory::global>(words, element[lane], Bytes, texel);
+  }
+}
+
+struct Mover {
+  decltype(&fetch_texels<4>) fetch, put;
+};
+
+template <uint32_t Bytes>
+constexpr Mover kMover{fetch_texels<Bytes>, put_texels<Bytes>};
+
+Mover mover(uint32_t bytes) {
+  switch (bytes) {
+    case 1: return kMover<1>;
+    case 2: return kMover<2>;
+    case 8: return kMover<8>;
+    case 12: return kMover<12>;
+    case 16: return kMover<16>;
+    default: return kMover<4>;
+  }
+}
+
+void load_texels(const Step& step, const Mask& mask, const Batch& batch) {
+  const Region& region = batch.regions[step.region];
+  const TexelLayout layout = region.layout;
+  TexelRows rows{};
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    mover(layout.bytes).fetch(region, batch.lanes(step.inputs[0])[warp], step.uniform ? 1 : mask.lanes[warp], rows);
+    const Row* output = step.outputs;
+    for (const uint32_t channel : SetBits{step.select}) {
+      const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
+      uint32_t* out = batch.lanes(*output++)[warp];
+      if (width == 0)
+        std::fill_n(out, kWarp, missing_channel(layout, channel));
+      else if (width == 32)
+        std::ranges::copy(rows[shift / 32], out);
+      else
+        codec(layout.encoding).decode(rows[shift / 32].data(), width, shift, out);
+      if (step.uniform) std::fill_n(out + 1, kWarp - 1, out[0]);
+    }
+  }
+}
+
+void store_texels(const Step& step, const Mask& mask, const Batch& batch) {
+  const Region& region = batch.regions[step.region];
+  const TexelLayout layout = region.layout;
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    TexelRows rows{};
+    for (uint32_t channel = 0; channel < 4; ++channel) {
+      const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
+      const uint32_t* values = batch.lanes(step.inputs[1 + channel])[warp];
+      if (width == 32)
+        std::copy_n(values, kWarp, rows[shift / 32].begin());
+      else if (width != 0)
+        codec(layout.encoding).encode(values, width, shift, rows[shift / 32].data());
+    }
+    mover(layout.bytes).put(region, batch.lanes(step.inputs[0])[warp], mask.lanes[warp], rows);
+  }
+}
+
+StepFunction choose(const StepChoice& choice) {
+  return choice.action.operation == Operation::load_texel ? load_texels : store_texels;
+}
+
+}  // namespace
+}  // namespace sm5::detail::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sm5::detail::cpu {
+
+StepFunction texel_step(InstructionSet instruction_set, const StepChoice& choice) {
+  return SM5_COMPILED_FOR(instruction_set, choose)(choice);
+}
+
+}  // namespace sm5::detail::cpu
+#endif

@@ -1,0 +1,45 @@
+// The CPU device's threads. The caller starts work at once and never waits for a helper to wake, so a short dispatch
+// costs no more with many threads than with one.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace sm5::detail::cpu {
+
+class ThreadPool {
+ public:
+  using Task = std::function<void(unsigned worker)>;
+
+  explicit ThreadPool(unsigned size) : size_(size) {}
+  ~ThreadPool();
+
+  unsigned size() const { return size_; }
+
+  // Calls task(0) here, and task(n) for n below `workers` on each helper that is in time. So every call must go on
+  // until no work is left to take. It returns when all have, and throws what one of them threw.
+  void run(unsigned workers, const Task& task);
+
+ private:
+  void help(unsigned worker);
+  void attempt(const Task& task, unsigned worker);
+
+  unsigned size_;
+  std::vector<std::thread> helpers_;  // started when first needed
+  std::mutex mutex_;
+  std::condition_variable started_, finished_;
+  // These two are written under the mutex, and are atomic so that a thread can watch them a while before it sleeps.
+  std::atomic<uint64_t> round_ = 0;
+  std::atomic<unsigned> busy_ = 0;
+  const Task* task_ = nullptr;
+  unsigned workers_ = 0;
+  bool closing_ = false;
+  std::exception_ptr failure_;
+};
+
+}  // namespace sm5::detail::cpu
