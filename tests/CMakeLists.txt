@@ -4,3 +4,6 @@ include(GoogleTest)
 if(SM5_CUDA)
   add_subdirectory(simulator)
 endif()
+
+add_subdirectory(devices)
+add_subdirectory(kernels)
