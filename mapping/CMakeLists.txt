@@ -1,5 +1,22 @@
 add_library(sm5_mapping STATIC
+  bytecode/byte_view.cpp
+  bytecode/checksum.cpp
+  bytecode/container.cpp
+  bytecode/decode.cpp
+  bytecode/encode.cpp
+  bytecode/rdef.cpp
   error.cpp
+  form.cpp
+  instruction.cpp
+  listing/literals.cpp
+  listing/print.cpp
+  read.cpp
+  registers.cpp
+  unsupported.cpp
+  validate/declarations.cpp
+  validate/resources.cpp
+  validate/site.cpp
+  validate/validate.cpp
   instruction_set.cpp
   program.cpp
   scalarize.cpp

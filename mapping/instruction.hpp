@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mapping/instruction_set.hpp"
+#include "mapping/tokens.hpp"
 
 namespace sm5::detail {
 
@@ -58,6 +59,10 @@ enum class RegisterType : uint8_t {
   inner_coverage,
 };
 
+constexpr bool is_immediate(RegisterType type) {
+  return type == RegisterType::immediate32 || type == RegisterType::immediate64;
+}
+
 enum class Dimension : uint8_t {
   unknown,
   buffer,
@@ -73,6 +78,10 @@ enum class Dimension : uint8_t {
   raw_buffer,
   structured_buffer,
 };
+
+constexpr bool is_multisampled(Dimension dimension) {
+  return dimension == Dimension::texture2dms || dimension == Dimension::texture2dmsarray;
+}
 
 enum class ReturnType : uint8_t { none, unorm, snorm, sint, uint, float_, mixed, double_, continued, unused };
 
@@ -103,6 +112,17 @@ struct Operand {
 
   uint32_t number() const { return indices[0].offset; }
   bool writes(uint32_t component) const { return type != RegisterType::null && (mask >> component & 1) != 0; }
+
+  // Each sets the count, selection, mask and swizzle together. The type must be set first.
+  void set_scalar();
+  void set_mask(uint32_t components);
+  void set_swizzle(std::array<uint8_t, 4> components);
+  void select(uint8_t component);
+
+  // How many words of `literal` are in the bytecode.
+  uint32_t literal_count() const {
+    return !is_immediate(type) ? 0 : component_count == 4 ? 4 : type == RegisterType::immediate64 ? 2 : 1;
+  }
 };
 
 // What a read repeats of its resource's declaration.
@@ -127,13 +147,20 @@ struct Instruction {
   uint32_t line = 0;         // or its line, if that was a listing
 
   const OpcodeInfo& info() const { return detail::info(opcode); }
-  uint32_t control_bits(uint32_t first, uint32_t count) const { return token >> first & ((1u << count) - 1); }
+  uint32_t control_bits(uint32_t first, uint32_t count) const { return BitField{first, count}.get(token); }
+  bool flag(BitField field) const { return field.get(token) != 0; }
 
   // Meaningful for an instruction that has a destination.
-  bool saturates() const { return control_bits(13, 1) != 0; }
-  bool tests_nonzero() const { return control_bits(18, 1) != 0; }
+  bool saturates() const { return flag(opcode_token::kSaturate); }
+  bool tests_nonzero() const { return flag(opcode_token::kNonzero); }
   SyncFlags sync_flags() const {
-    return {control_bits(11, 1) != 0, control_bits(12, 1) != 0, control_bits(13, 1) != 0, control_bits(14, 1) != 0};
+    using namespace opcode_token;
+    return {flag(kSyncThreads), flag(kSyncShared), flag(kSyncUavGroup), flag(kSyncUavGlobal)};
+  }
+  Dimension declared_dimension() const { return static_cast<Dimension>(opcode_token::kDimension.get(token)); }
+  bool holds_immediate_constants() const {
+    return opcode == Opcode::customdata &&
+           opcode_token::kDataClass.get(token) == opcode_token::kImmediateConstantsClass;
   }
 
   // The `nth` operand that has the role, or null.

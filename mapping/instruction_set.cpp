@@ -1,5 +1,7 @@
 #include "mapping/instruction_set.hpp"
 
+#include "mapping/tokens.hpp"
+
 namespace sm5::detail {
 
 std::span<const OpcodeInfo> instruction_table() {
@@ -30,6 +32,12 @@ const OpcodeInfo* find_opcode(uint32_t token) {
     return rows;
   }();
   return token < by_token.size() ? by_token[token] : nullptr;
+}
+
+bool has_length_word(Opcode opcode, uint32_t token) {
+  const bool may_be_long = opcode == Opcode::fcall || opcode == Opcode::dcl_function_body ||
+                           opcode == Opcode::dcl_function_table || opcode == Opcode::dcl_interface;
+  return opcode == Opcode::customdata || (may_be_long && kExtended.get(token) != 0);
 }
 
 }  // namespace sm5::detail

@@ -94,4 +94,7 @@ const OpcodeInfo* find_opcode(uint32_t token);
 
 inline const OpcodeInfo& info(Opcode opcode) { return *find_opcode(static_cast<uint32_t>(opcode)); }
 
+// Whether the word after the opcode token holds the length, which may then be more than the token has room for.
+bool has_length_word(Opcode opcode, uint32_t token);
+
 }  // namespace sm5::detail

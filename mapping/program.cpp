@@ -2,13 +2,22 @@
 
 #include <fmt/core.h>
 
+#include "mapping/form.hpp"
+#include "mapping/registers.hpp"
+
 namespace sm5::detail {
 
+std::string profile_name(const Program& program) {
+  return fmt::format("{}_{}_{}", stage_prefixes()[static_cast<size_t>(program.stage)], program.major, program.minor);
+}
+
+const char* stage_name(Stage stage) {
+  constexpr const char* kNames[] = {"pixel", "vertex", "geometry", "hull", "domain", "compute"};
+  return kNames[static_cast<size_t>(stage)];
+}
+
 std::string register_name(RegisterType type, uint32_t slot, uint32_t space) {
-  const char* prefix = type == RegisterType::constant_buffer ? "cb"
-                       : type == RegisterType::uav           ? "u"
-                       : type == RegisterType::sampler       ? "s"
-                                                             : "t";
+  const std::string_view prefix = info(type).name;
   return space == 0 ? fmt::format("{}{}", prefix, slot) : fmt::format("{}{}_space{}", prefix, slot, space);
 }
 

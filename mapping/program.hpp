@@ -9,11 +9,18 @@
 #include <vector>
 
 #include "mapping/instruction.hpp"
+#include "mapping/reflection.hpp"
 #include "sm5/error.hpp"
 
 namespace sm5::detail {
 
 enum class Stage : uint8_t { pixel, vertex, geometry, hull, domain, compute };
+
+// How deep if, loop and switch may nest (D3D11.3 7.12).
+constexpr uint32_t kMaxBlockDepth = 64;
+
+// The last slot of a range that has no end.
+constexpr uint32_t kUnboundedSlot = 0xffffffff;
 
 enum class ViewKind : uint8_t { raw, structured, typed, constants, sampler };
 
@@ -39,6 +46,8 @@ struct Resource {
   uint32_t stride = 0;                        // if structured, in bytes
   uint32_t constant_count = 0;                // if constants, as declared
   bool coherent = false;
+  bool ordered_counter = false;  // _opc
+  bool comparison = false;       // if a sampler
   Usage usage;
   std::string name;  // in HLSL; empty without reflection. It comes from the file, so it may hold anything.
 };
@@ -79,9 +88,19 @@ struct Program {
   uint32_t minor = 0;
   std::vector<Instruction> instructions;  // in file order, declarations too
   Declarations declarations;
+  Reflection reflection;
 
+  bool has_known_model() const { return (major == 4 || major == 5) && minor <= 1; }
+  // Shader Model 5.1 declares ranges of registers.
+  bool has_ranges() const { return major == 5 && minor == 1; }
   Location where(const Instruction& instruction) const { return {file, instruction.line, 0, instruction.byte_offset}; }
 };
+
+// "cs_5_0".
+std::string profile_name(const Program& program);
+
+// "compute", "pixel".
+const char* stage_name(Stage stage);
 
 // "t0", "cb3"; outside space 0, "u2_space1".
 std::string register_name(RegisterType type, uint32_t slot, uint32_t space = 0);

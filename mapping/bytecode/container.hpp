@@ -1,0 +1,34 @@
+// The DXBC container: a checksum and a list of tagged chunks.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "mapping/bytecode/byte_view.hpp"
+
+namespace sm5::detail {
+
+constexpr std::string_view kContainerTag = "DXBC";
+
+// The payloads that matter to us. They borrow the file.
+struct Chunks {
+  std::optional<ByteView> program;
+  std::optional<ByteView> reflection;
+  bool has_dxil = false;
+};
+
+// The checksum is not compared, since tools patch shaders without renewing it.
+Chunks read_container(const ByteView& file);
+
+struct Chunk {
+  std::string_view tag;
+  std::vector<uint32_t> payload;
+};
+
+std::vector<std::byte> write_container(std::span<const Chunk> chunks);
+
+}  // namespace sm5::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// The payload of a SHEX or SHDR chunk.
+std::vector<uint32_t> encode_tokens(const Program& program);
+
+// A container with a valid checksum, empty signatures and no reflection.
+std::vector<std::byte> encode_shader(const Program& program);
+
+}  // namespace sm5::detail

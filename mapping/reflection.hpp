@@ -1,0 +1,55 @@
+// What the compiler recorded of a shader's HLSL. Names come from the file, so they may hold anything.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "mapping/instruction.hpp"
+
+namespace sm5::detail {
+
+// Numbered as in bytecode. A file may hold values that are not named here.
+enum class TypeClass : uint16_t { scalar, vector, row_major_matrix, column_major_matrix, object, structure };
+enum class BaseType : uint16_t { void_, bool_, int_, float_, uint = 19, double_ = 39 };
+
+struct ReflectedMember {
+  std::string name;
+  uint32_t byte_offset = 0;  // in its buffer or structure
+  uint32_t byte_size = 0;    // not recorded for the members of a structure
+  uint32_t type = 0;         // in Reflection::types
+};
+
+struct ReflectedType {
+  std::string name;  // from Shader Model 5
+  TypeClass type_class = TypeClass::scalar;
+  BaseType base = BaseType::void_;
+  uint32_t rows = 0;
+  uint32_t columns = 0;
+  uint32_t array_length = 0;  // 0 if it is no array
+  std::vector<ReflectedMember> members;
+};
+
+// A cbuffer or tbuffer.
+struct ReflectedBuffer {
+  std::string name;  // also its binding's
+  uint32_t byte_size = 0;
+  std::vector<ReflectedMember> members;
+};
+
+struct ReflectedBinding {
+  std::string name;
+  RegisterType type = RegisterType::resource;
+  uint32_t first_slot = 0;
+  uint32_t slot_count = 0;
+  uint32_t space = 0;
+};
+
+// Empty if the shader was stripped.
+struct Reflection {
+  std::vector<ReflectedBinding> bindings;
+  std::vector<ReflectedBuffer> constant_buffers;
+  std::vector<ReflectedType> types;  // each after those of its members
+};
+
+}  // namespace sm5::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+#include <utility>
+
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// An instruction that is being checked. Its errors give the place and quote it.
+struct Site {
+  const Program& program;
+  const Instruction& instruction;
+
+  [[noreturn]] void raise(ErrorCode code, const std::string& cause) const;
+
+  template <class... Arguments>
+  [[noreturn]] void fail(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
+    raise(ErrorCode::invalid_shader, fmt::format(cause, std::forward<Arguments>(arguments)...));
+  }
+
+  // An operand's register, for a message.
+  std::string name(const Operand& operand) const;
+};
+
+}  // namespace sm5::detail
