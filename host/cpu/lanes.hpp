@@ -33,7 +33,6 @@ inline constexpr auto kLaneBits = [] {
 
 // All ones if the lane is among `lanes`. A table vectorises where a shift by the lane would not.
 SM5_FN uint32_t lane_truth(uint32_t lanes, size_t lane) { return truth((lanes & kLaneBits[lane]) != 0); }
-SM5_FN uint32_t select_bits(uint32_t which, uint32_t ones, uint32_t zeros) { return (which & ones) | (~which & zeros); }
 
 struct Mask {
   uint32_t warps = 0;                        // those with an active lane

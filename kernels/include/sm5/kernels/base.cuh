@@ -72,6 +72,9 @@ constexpr uint32_t kFloatNan = 0x7fffffff;
 
 SM5_FN uint32_t truth(bool condition) { return condition ? ~0u : 0u; }
 
+// A choice that no compiler turns into a branch, which would keep a loop over lanes from vectorising.
+SM5_FN uint32_t select_bits(uint32_t which, uint32_t ones, uint32_t zeros) { return (which & ones) | (~which & zeros); }
+
 }  // namespace detail
 
 // One function for each arithmetic instruction, named after it and acting on one component.

@@ -120,12 +120,12 @@ SM5_FN uint32_t f32tof16(uint32_t a) {
 #else
   constexpr uint32_t kSmallestNormal = 0x38800000, kLargest = 0x477fe000, kBiasDifference = 0x38000000;
   const uint32_t magnitude = absolute(a);
-  const uint32_t tiny = magnitude < kSmallestNormal ? magnitude : 0;
-  const auto denormal = uint32_t(int32_t(detail::as_float(tiny) * 0x1p24f));
+  const uint32_t is_tiny = detail::truth(magnitude < kSmallestNormal);
+  const auto denormal = uint32_t(int32_t(detail::as_float(magnitude & is_tiny) * 0x1p24f));
   const uint32_t normal = ((magnitude < kLargest ? magnitude : kLargest) - kBiasDifference) >> 13;
-  const uint32_t finite = magnitude < kSmallestNormal ? denormal : normal;
-  const uint32_t half = (a >> 16 & 0x8000) | (magnitude == detail::kFloatInfinity ? 0x7c00 : finite);
-  return magnitude > detail::kFloatInfinity ? 0x7fff : half;
+  const uint32_t finite = detail::select_bits(is_tiny, denormal, normal);
+  const uint32_t half = (a >> 16 & 0x8000) | (finite + (magnitude == detail::kFloatInfinity ? 1 : 0));
+  return detail::select_bits(detail::truth(magnitude > detail::kFloatInfinity), 0x7fff, half);
 #endif
 }
 

@@ -21,7 +21,19 @@ SM5_FN Results imul(uint32_t a, uint32_t b) {
   return {uint32_t(uint64_t(int64_t(int32_t(a)) * int32_t(b)) >> 32), a * b};
 }
 SM5_FN Results umul(uint32_t a, uint32_t b) { return {uint32_t(uint64_t(a) * b >> 32), a * b}; }
-SM5_FN Results udiv(uint32_t a, uint32_t b) { return b == 0 ? Results{~0u, ~0u} : Results{a / b, a % b}; }
+
+// Dividing by 0 gives all ones in both.
+SM5_FN Results udiv(uint32_t a, uint32_t b) {
+#ifdef __CUDA_ARCH__
+  return b == 0 ? Results{~0u, ~0u} : Results{a / b, a % b};
+#else
+  // Exact, since a double has bits to spare; and unlike integer division it vectorises.
+  const uint32_t by_zero = detail::truth(b == 0);
+  const auto quotient = uint32_t(double(a) / double(b | by_zero));
+  return {quotient | by_zero, (a - quotient * b) | by_zero};
+#endif
+}
+
 SM5_FN Results uaddc(uint32_t a, uint32_t b) { return {a + b, a + b < a ? 1u : 0u}; }
 SM5_FN Results usubb(uint32_t a, uint32_t b) { return {a - b, a < b ? 1u : 0u}; }
 

@@ -43,14 +43,17 @@ SM5_FN uint32_t log2_series(float x) {
 
 // sin(x + quarter_turns * pi / 2).
 SM5_FN uint32_t sine_series(float x, uint32_t quarter_turns) {
-  const float magnitude = clamp_float(as_float(op::absolute(as_bits(x))), 0.0f, 0x1p30f);
+  constexpr uint32_t kLargestReduced = 0x4e800000;  // 2^30, whose quadrant still fits an integer
+  const uint32_t bits = op::absolute(as_bits(x));
+  const float magnitude = as_float(select_bits(truth(bits < kLargestReduced), bits, kLargestReduced));
   const auto quadrant = int32_t(double(magnitude) * 0.63661977236758134 + 0.5);
   const auto r = float(double(magnitude) - quadrant * 1.5707963267948966);
   const float sine = r * polynomial(r * r, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880);
   const float cosine = polynomial(r * r, 1.0f, -0.5f, 1.0f / 24, -1.0f / 720, 1.0f / 40320);
   const uint32_t turn = uint32_t(quadrant) + quarter_turns;
   const uint32_t sign = (turn << 30 ^ (quarter_turns == 0 ? as_bits(x) : 0)) & kSignBit;
-  return op::absolute(as_bits(x)) >= kFloatInfinity ? kFloatNan : as_bits((turn & 1) != 0 ? cosine : sine) ^ sign;
+  return (select_bits(0u - (turn & 1), as_bits(cosine), as_bits(sine)) ^ sign) |
+         (truth(bits >= kFloatInfinity) & kFloatNan);
 }
 #endif
 
