@@ -5,26 +5,31 @@ add_library(sm5_mapping STATIC
   bytecode/decode.cpp
   bytecode/encode.cpp
   bytecode/rdef.cpp
-  error.cpp
-  form.cpp
-  instruction.cpp
-  listing/literals.cpp
-  listing/print.cpp
-  read.cpp
-  registers.cpp
-  unsupported.cpp
-  validate/declarations.cpp
-  validate/resources.cpp
-  validate/site.cpp
-  validate/validate.cpp
-  instruction_set.cpp
-  program.cpp
-  scalarize.cpp
   cuda/emit.cpp
   cuda/emit_arithmetic.cpp
   cuda/emit_control.cpp
   cuda/emit_memory.cpp
   cuda/kernel_body.cpp
+  error.cpp
+  form.cpp
+  instruction.cpp
+  instruction_set.cpp
+  listing/assemble.cpp
+  listing/implied_declarations.cpp
+  listing/literals.cpp
+  listing/parse.cpp
+  listing/parse_operand.cpp
+  listing/print.cpp
+  listing/scanner.cpp
+  program.cpp
+  read.cpp
+  registers.cpp
+  scalarize.cpp
+  unsupported.cpp
+  validate/declarations.cpp
+  validate/resources.cpp
+  validate/site.cpp
+  validate/validate.cpp
 )
 sm5_configure_target(sm5_mapping)
 target_include_directories(sm5_mapping PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -70,7 +70,7 @@ Form resource_form(Opcode opcode, bool ranges) {
   const FormItem dimension =
       named("_", kDimension, Names(kDimensions).first(static_cast<size_t>(Dimension::raw_buffer)));
   const FormItem types{Kind::return_types, " ", "", 0, {0, 16}};
-  const FormItem samples = optional({Kind::sample_count, "(", ")", {}, kSampleCount});
+  const FormItem samples = {Kind::sample_count, "(", ")", {}, kSampleCount};
   const FormItem glc = suffix(kCoherent, kGlc), rov = suffix(kRasterizerOrdered, kRov);
   const FormItem indexing = optional(named(", ", controls(1), kIndexings));
   switch (opcode) {

@@ -125,6 +125,15 @@ struct Operand {
   }
 };
 
+// Calls `visit` with the operand, then with each one that its indices hold.
+template <class Visitor>
+void visit_operands(const Operand& operand, const Visitor& visit) {
+  visit(operand);
+  for (const Index& index : operand.indices) {
+    if (index.relative) visit_operands(*index.relative, visit);
+  }
+}
+
 // What a read repeats of its resource's declaration.
 struct ResourceHint {
   Dimension dimension = Dimension::unknown;

@@ -7,24 +7,16 @@
 namespace sm5::detail {
 namespace {
 
-bool uses(const Operand& operand, RegisterType type) {
-  for (const Index& index : operand.indices) {
-    if (index.relative && uses(*index.relative, type)) return true;
-  }
-  return operand.type == type;
-}
-
 // Null if the devices run the instruction.
 const char* missing_feature(const Program& program, const Instruction& instruction) {
-  for (const Operand& operand : instruction.operands) {
-    if (uses(operand, RegisterType::cycle_counter)) return "cycle counters";
-  }
   if (instruction.find(Role::dst_status) != nullptr) return "the status results of tiled resources";
   switch (instruction.opcode) {
     case Opcode::dcl_resource:
     case Opcode::dcl_uav_typed:
       return program.declarations.resource(instruction.operands[0]).dimension == Dimension::buffer ? nullptr
                                                                                                    : "textures";
+    case Opcode::dcl_input:
+      return instruction.operands[0].type == RegisterType::cycle_counter ? "cycle counters" : nullptr;
     case Opcode::dcl_sampler: return "samplers";
     case Opcode::call:
     case Opcode::callc:

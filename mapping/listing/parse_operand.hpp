@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+
+#include "mapping/listing/scanner.hpp"
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// The role decides between a mask and a swizzle, and what is meant when there is neither.
+Operand parse_operand(Scanner& scanner, const Program& program, Role role);
+
+// A 32-bit literal, float or integer by its spelling.
+uint32_t parse_literal(Scanner& scanner);
+
+// Letters such as "xzw".
+uint32_t parse_mask(Scanner& scanner);
+
+}  // namespace sm5::detail

@@ -1,0 +1,136 @@
+#include "mapping/listing/scanner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "mapping/listing/literals.hpp"
+
+namespace sm5::detail {
+namespace {
+
+constexpr size_t kNowhere = std::string::npos;
+
+char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
+bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
+bool is_in_word(char c) { return is_letter(c) || (c >= '0' && c <= '9') || c == '_'; }
+bool is_in_number(char c) { return is_in_word(c) || c == '.' || c == '#' || c == '+' || c == '-'; }
+
+}  // namespace
+
+std::string lower_case(std::string_view text) {
+  std::string lowered(text);
+  std::ranges::transform(lowered, lowered.begin(), lower);
+  return lowered;
+}
+
+std::optional<uint32_t> find_name(Names names, std::string_view name) {
+  for (uint32_t value = 0; value < names.size(); ++value) {
+    if (!name.empty() && std::ranges::equal(names[value], name, {}, lower, lower)) return value;
+  }
+  return std::nullopt;
+}
+
+char Scanner::peek() {
+  while (is_blank(text_[position_])) ++position_;
+  token_start_ = position_;
+  if (text_[position_] == '/' && text_[position_ + 1] == '/') skip_line();
+  return position_ == text_.size() ? '\n' : text_[position_];
+}
+
+void Scanner::skip_line() { position_ = std::min(text_.find('\n', position_), text_.size()); }
+
+bool Scanner::skip_empty_lines() {
+  while (at_line_end() && position_ < text_.size()) {
+    line_start_ = ++position_;
+    ++line_;
+  }
+  return position_ < text_.size();
+}
+
+size_t Scanner::match(std::string_view text) {
+  peek();
+  size_t end = position_;
+  for (const char wanted : text) {
+    if (wanted == ' ') {
+      while (is_blank(text_[end])) ++end;
+    } else if (text_[end++] != lower(wanted)) {
+      return kNowhere;
+    }
+  }
+  return end;
+}
+
+bool Scanner::ends_word(size_t position) const { return position != kNowhere && !is_in_word(text_[position]); }
+
+bool Scanner::accept(std::string_view text) {
+  const size_t end = match(text);
+  if (end != kNowhere) position_ = end;
+  return end != kNowhere;
+}
+
+bool Scanner::accept_word(std::string_view text) { return ends_word(match(text)) && accept(text); }
+
+void Scanner::expect(std::string_view text) {
+  if (accept(text)) return;
+  const size_t first = text.find_first_not_of(' ');
+  fail_expecting(fmt::format("`{}`", text.substr(first, text.find_last_not_of(' ') + 1 - first)));
+}
+
+std::string_view Scanner::take_while(bool (*belongs)(char)) {
+  peek();
+  const size_t start = position_;
+  while (belongs(text_[position_])) ++position_;
+  return std::string_view(text_).substr(start, position_ - start);
+}
+
+std::string_view Scanner::word() { return take_while(is_in_word); }
+std::string_view Scanner::letters() { return take_while(is_letter); }
+
+std::string_view Scanner::number() {
+  if (!is_in_number(peek())) fail_expecting("a number");
+  return take_while(is_in_number);
+}
+
+uint32_t Scanner::unsigned_number(uint32_t most) {
+  if (!at_digit()) fail_expecting("a number");
+  const std::string_view text = word();
+  const std::optional<uint32_t> value = parse_integer(text);
+  if (!value || *value > most) fail(fmt::format("`{}` is not a number from 0 to {}", text, most));
+  return *value;
+}
+
+std::optional<uint32_t> Scanner::accept_name(Names names) {
+  std::optional<uint32_t> longest;
+  for (uint32_t value = 0; value < names.size(); ++value) {
+    if (names[value].size() > (longest ? names[*longest].size() : 0) && ends_word(match(names[value]))) longest = value;
+  }
+  if (longest) accept(names[*longest]);
+  return longest;
+}
+
+uint32_t Scanner::name(Names names) {
+  if (const auto value = accept_name(names)) return *value;
+  std::string choices;
+  for (const std::string_view choice : names) {
+    if (!choice.empty()) choices.append(choices.empty() ? "one of " : ", ").append(choice);
+  }
+  fail_expecting(choices);
+}
+
+void Scanner::fail(const std::string& cause) const {
+  throw Error(ErrorCode::malformed_shader, cause,
+              {file_, line_, static_cast<uint32_t>(token_start_ - line_start_ + 1)});
+}
+
+void Scanner::fail_expecting(std::string_view wanted) {
+  const char next = peek();
+  const std::string found = next == '\n'                ? "the end of the line"
+                            : is_in_word(next)          ? fmt::format("`{}`", word())
+                            : next > ' ' && next <= '~' ? fmt::format("`{}`", next)
+                                                        : fmt::format("byte {:#04x}", static_cast<uint8_t>(next));
+  fail(fmt::format("expected {}, but found {}", wanted, found));
+}
+
+}  // namespace sm5::detail

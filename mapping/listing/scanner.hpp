@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "mapping/form.hpp"
+#include "sm5/error.hpp"
+
+namespace sm5::detail {
+
+std::string lower_case(std::string_view text);
+
+// The value that has the name, in any letter case.
+std::optional<uint32_t> find_name(Names names, std::string_view name);
+
+// Walks through a listing. It passes over blanks and comments, stays on its line unless told otherwise, and gives all
+// text in lower case.
+class Scanner {
+ public:
+  Scanner(std::string_view text, std::string file) : text_(lower_case(text)), file_(std::move(file)) {}
+
+  uint32_t line() const { return line_; }
+  char peek();  // a newline at the end of the text
+  bool at_digit() { return peek() >= '0' && peek() <= '9'; }
+  bool at_line_end() { return peek() == '\n'; }
+  void skip_line();
+  bool skip_empty_lines();  // whether anything is left
+
+  // Takes the text if it comes next. A blank in it stands for any number of blanks.
+  bool accept(std::string_view text);
+  bool accept_word(std::string_view text);  // only if no letter, digit or underscore follows
+  void expect(std::string_view text);
+
+  std::string_view word();     // letters, digits and underscores
+  std::string_view letters();  // the "cb" of "cb0"
+  std::string_view number();   // as spelled, with its sign
+  uint32_t unsigned_number(uint32_t most = ~0u);
+  std::optional<uint32_t> accept_name(Names names);  // the longest that comes next
+  uint32_t name(Names names);
+
+  // The first is about what was last looked at, the second about what comes next.
+  [[noreturn]] void fail(const std::string& cause) const;
+  [[noreturn]] void fail_expecting(std::string_view wanted);
+
+ private:
+  std::string_view take_while(bool (*belongs)(char));
+  size_t match(std::string_view text);  // where it would end, or npos
+  bool ends_word(size_t position) const;
+
+  std::string text_;
+  std::string file_;
+  size_t position_ = 0;
+  size_t token_start_ = 0;
+  size_t line_start_ = 0;
+  uint32_t line_ = 1;
+};
+
+}  // namespace sm5::detail
