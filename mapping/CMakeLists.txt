@@ -26,9 +26,14 @@ add_library(sm5_mapping STATIC
   registers.cpp
   scalarize.cpp
   unsupported.cpp
+  validate/access.cpp
+  validate/blocks.cpp
   validate/declarations.cpp
+  validate/opcodes.cpp
+  validate/operands.cpp
   validate/resources.cpp
   validate/site.cpp
+  validate/subroutines.cpp
   validate/validate.cpp
 )
 sm5_configure_target(sm5_mapping)

@@ -31,6 +31,7 @@ struct Usage {
   bool integer_atomics = false;  // any atomic but exchange
   bool exchange = false;
   bool counter = false;
+  bool consumes = false;  // decrements the counter, rather than increments it
 };
 
 // A declared t#, u#, cb# or s#.

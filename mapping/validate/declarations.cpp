@@ -46,7 +46,6 @@ void require_range(const Site& site, uint32_t value, uint32_t least, uint32_t mo
 void DeclarationChecker::add(const Site& site) {
   using enum Opcode;
   const Instruction& instruction = site.instruction;
-  if (instruction.opcode == customdata && !instruction.holds_immediate_constants()) return;
   const bool first_in_program = seen_.insert(instruction.opcode).second;
   const bool first_in_phase = phase_.seen.insert(instruction.opcode).second;
   switch (instruction.opcode) {
@@ -90,13 +89,18 @@ void DeclarationChecker::add(const Site& site) {
 bool DeclarationChecker::declares(const Operand& operand) const {
   using enum RegisterType;
   const RegisterType type = operand.type;
-  if (is_bindable(type)) return gathered_.resource_indices.contains({type, operand.number()});
-  if (is_input_or_output(type)) return phase_.inputs_and_outputs.contains({type, last_index(operand)});
+  if (is_bindable(type)) {
+    return operand.indices[0].relative || gathered_.resource_indices.contains({type, operand.number()});
+  }
+  if (is_input_or_output(type)) {
+    const bool is_relative = !operand.indices.empty() && operand.indices.back().relative;
+    return is_relative || phase_.inputs_and_outputs.contains({type, last_index(operand)});
+  }
   switch (type) {
     case temp: return operand.number() < phase_.temp_count;
     case RegisterType::indexable_temp: return phase_.indexable_temps.contains(operand.number());
     case shared: return gathered_.shared.contains(operand.number());
-    case immediate_constant_buffer: return has_immediate_constants();
+    case immediate_constant_buffer: return has(Opcode::customdata);
     case this_pointer: return has(Opcode::dcl_interface);
     case stream:
     case function_body:
@@ -162,6 +166,13 @@ void DeclarationChecker::add_resource(const Site& site) {
   const Resource resource = declared_resource(site);
   const auto index = static_cast<uint32_t>(gathered_.resources.size());
   require_first(site, gathered_.resource_indices.emplace(Register{resource.type, resource.id}, index).second);
+  // The first range that ends at or after this one's start is the only one that could overlap it.
+  std::map<uint32_t, uint32_t>& ranges = slot_ranges_[{resource.type, resource.space}];
+  if (const auto next = ranges.lower_bound(resource.first_slot);
+      next != ranges.end() && next->second <= resource.last_slot) {
+    site.fail("the range overlaps another in its space");
+  }
+  ranges.emplace(resource.last_slot, resource.first_slot);
   gathered_.resources.push_back(resource);
 }
 

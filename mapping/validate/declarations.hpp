@@ -20,9 +20,9 @@ class DeclarationChecker {
   void start_phase() { phase_ = {}; }
 
   bool has(Opcode declaration) const { return seen_.contains(declaration); }
-  bool has_immediate_constants() const { return has(Opcode::customdata); }
 
-  // Whether the register is declared at this point. Its indices must have been checked.
+  // Whether the register is declared at this point; true if its number is not known before it runs. Its indices must
+  // have been checked.
   bool declares(const Operand& operand) const;
 
   const IndexableTempSize& indexable_temp(uint32_t number) const { return phase_.indexable_temps.at(number); }
@@ -50,7 +50,8 @@ class DeclarationChecker {
 
   Declarations& gathered_;
   std::set<Opcode> seen_;
-  std::set<Register> objects_;  // streams, function bodies and tables, and interfaces
+  std::set<Register> objects_;                                    // streams, function bodies and tables, and interfaces
+  std::map<Register, std::map<uint32_t, uint32_t>> slot_ranges_;  // by type and space: each last slot, and its first
   uint64_t shared_bytes_ = 0;
   Phase phase_;
 };

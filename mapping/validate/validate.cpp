@@ -1,39 +1,48 @@
 #include "mapping/validate/validate.hpp"
 
-#include "mapping/validate/declarations.hpp"
+#include "mapping/validate/flow.hpp"
 #include "mapping/validate/resources.hpp"
+#include "mapping/validate/rules.hpp"
 
 namespace sm5::detail {
 namespace {
 
-void record_usage(Declarations& declarations, const Instruction& instruction) {
-  const OpcodeInfo& row = instruction.info();
-  for (size_t i = 0; i < instruction.operands.size(); ++i) {
-    const Operand& operand = instruction.operands[i];
-    if (operand.indices.empty()) continue;
-    const auto found = declarations.resource_indices.find({operand.type, operand.number()});
-    if (found == declarations.resource_indices.end()) continue;
-    Usage& usage = declarations.resources[found->second].usage;
-    usage.read |= row.roles[i] != Role::memory || row.family == Family::atomic;
-    if (row.roles[i] != Role::memory) continue;
-    usage.counter |= row.family == Family::counter;
-    usage.written |= row.family != Family::counter;
-    if (row.family == Family::atomic) (row.atomic_op == AtomicOp::exch ? usage.exchange : usage.integer_atomics) = true;
+void check_instructions(Program& program, DeclarationChecker& declared) {
+  bool in_code = false;
+  for (const Instruction& instruction : program.instructions) {
+    // Comments and printf's messages may stand anywhere.
+    if (instruction.opcode == Opcode::customdata && !instruction.holds_immediate_constants()) continue;
+    const Site site{program, instruction};
+    check_opcode(site);
+    if (instruction.info().family == Family::phase) {
+      declared.start_phase();
+      in_code = false;
+    } else if (instruction.info().family == Family::declaration) {
+      if (in_code) site.fail("declarations come before the first instruction");
+      declared.add(site);
+    } else {
+      in_code = true;
+      check_operands(site, declared);
+      check_access(site);
+      record_usage(site, program.declarations);
+    }
   }
 }
 
 }  // namespace
 
 void validate(Program& program) {
+  const auto fail = [&](const std::string& cause) { throw Error(ErrorCode::invalid_shader, cause, {program.file}); };
+  if (program.major < 5 && (program.stage == Stage::hull || program.stage == Stage::domain)) {
+    fail(fmt::format("{} shaders need Shader Model 5.0 or later", stage_name(program.stage)));
+  }
   program.declarations = {};
-  DeclarationChecker declarations(program.declarations);
-  for (const Instruction& instruction : program.instructions) {
-    if (instruction.info().family == Family::phase) declarations.start_phase();
-    if (instruction.info().family == Family::declaration) {
-      declarations.add({program, instruction});
-    } else {
-      record_usage(program.declarations, instruction);
-    }
+  DeclarationChecker declared(program.declarations);
+  check_instructions(program, declared);
+  check_blocks(program);
+  check_subroutines(program);
+  if (program.stage == Stage::compute && !declared.has(Opcode::dcl_thread_group)) {
+    fail("a compute shader needs dcl_thread_group");
   }
   name_resources(program);
 }
