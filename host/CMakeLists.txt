@@ -2,7 +2,18 @@
 add_library(sm5_host STATIC
   platform/files.cpp
   platform/system.cpp
+  runtime/binder.cpp
+  runtime/binding_names.cpp
+  runtime/buffer.cpp
+  runtime/constant_scratch.cpp
+  runtime/device.cpp
+  runtime/dispatch.cpp
   runtime/formats.cpp
+  runtime/shader.cpp
+  runtime/state.cpp
+  runtime/transfers.cpp
+  runtime/view_fit.cpp
+  runtime/view_shape.cpp
 )
 sm5_configure_target(sm5_host)
 target_include_directories(sm5_host PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <fstream>
 #include <limits>
 
 #ifdef _WIN32
@@ -12,9 +13,6 @@
 #include <system_error>
 #else
 #include <dlfcn.h>
-#endif
-#ifdef __linux__
-#include <sys/sysinfo.h>
 #endif
 
 namespace sm5::detail {
@@ -27,12 +25,15 @@ std::optional<std::string> environment_variable(const char* name) {
   return value;
 }
 
-uint64_t system_memory_bytes() {
-#ifdef __linux__
-  struct sysinfo info{};
-  if (sysinfo(&info) == 0) return (uint64_t{info.totalram} + info.totalswap) * info.mem_unit;
-#endif
-  return std::numeric_limits<std::ptrdiff_t>::max();
+uint64_t available_memory_bytes() {
+  std::ifstream report("/proc/meminfo");  // Linux alone has it
+  uint64_t available_kib = 0;
+  uint64_t swap_kib = 0;
+  for (std::string word; report >> word;) {
+    if (word == "MemAvailable:") report >> available_kib;
+    if (word == "SwapFree:") report >> swap_kib;
+  }
+  return available_kib != 0 ? (available_kib + swap_kib) * 1024 : std::numeric_limits<std::ptrdiff_t>::max();
 }
 
 #ifdef _WIN32
@@ -50,7 +51,11 @@ void* SharedLibrary::symbol(const char* name) const {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(handle_), name));
 }
 
-std::string nvrtc_file_name(int major_version) { return fmt::format("nvrtc64_{}0_0.dll", major_version); }
+std::string nvrtc_file_name(int major) { return fmt::format("nvrtc64_{}0_0.dll", major); }
+
+std::string nvrtc_builtins_file_name(int major, int minor) {
+  return fmt::format("nvrtc-builtins64_{}{}.dll", major, minor);
+}
 
 #else
 
@@ -67,7 +72,11 @@ SharedLibrary::SharedLibrary(const fs::path& path) : handle_(dlopen(path.c_str()
 
 void* SharedLibrary::symbol(const char* name) const { return dlsym(handle_, name); }
 
-std::string nvrtc_file_name(int major_version) { return fmt::format("libnvrtc.so.{}", major_version); }
+std::string nvrtc_file_name(int major) { return fmt::format("libnvrtc.so.{}", major); }
+
+std::string nvrtc_builtins_file_name(int major, int minor) {
+  return fmt::format("libnvrtc-builtins.so.{}.{}", major, minor);
+}
 
 #endif
 

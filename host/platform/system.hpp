@@ -14,8 +14,8 @@ std::optional<std::string> environment_variable(const char* name);
 // Where this user's programs keep caches, if anywhere. It may not exist yet.
 std::optional<std::filesystem::path> user_cache_folder();
 
-// Main memory and swap together. A system that overcommits grants more than this, then ends the process that uses it.
-uint64_t system_memory_bytes();
+// Memory and swap that can still be had. A system that overcommits grants more, then ends the process that uses it.
+uint64_t available_memory_bytes();
 
 // A library that stays loaded until the process ends.
 class SharedLibrary {
@@ -33,8 +33,9 @@ class SharedLibrary {
   std::string failure_;
 };
 
-// NVRTC's file in one major version of the CUDA toolkit, and the toolkit's folders that may hold it.
-std::string nvrtc_file_name(int major_version);
+// NVRTC's two files in a version of the CUDA toolkit, and the toolkit's folders that may hold them.
+std::string nvrtc_file_name(int major);
+std::string nvrtc_builtins_file_name(int major, int minor);
 inline constexpr const char* kToolkitLibraryFolders[] = {"lib64", "lib", "bin/x64", "bin"};
 
 }  // namespace sm5::detail

@@ -10,10 +10,17 @@
 
 namespace sm5::detail {
 
+// A device's kernels share the program but not this, so that they can tell when the last Shader has gone.
+struct ShaderState {
+  std::shared_ptr<const Program> program;
+};
+
 struct Access {
-  static const std::shared_ptr<const Program>& program(const Shader& shader) { return shader.program_; }
+  static const std::shared_ptr<const Program>& program(const Shader& shader) { return shader.state_->program; }
   // The program must have been validated.
-  static Shader shader(std::shared_ptr<const Program> program) { return Shader(std::move(program)); }
+  static Shader shader(std::shared_ptr<const Program> program) {
+    return Shader(std::make_shared<ShaderState>(ShaderState{std::move(program)}));
+  }
 
   template <class Handle>
   static const auto& state(const Handle& handle) {

@@ -47,6 +47,7 @@ class DeviceBuffer {
   BufferView raw_view(std::size_t first = 0, std::size_t count = all) const;
   BufferView structured_view(std::size_t stride, std::size_t first = 0, std::size_t count = all) const;
   BufferView typed_view(Format format, std::size_t first = 0, std::size_t count = all) const;
+  // `first` and `count` are multiples of 16. The window may pass the buffer's end, and reads 0 there.
   BufferView constant_view(std::size_t first = 0, std::size_t count = all) const;
 
   void write_bytes(const void* data, std::size_t size, std::size_t byte_offset = 0) const;

@@ -70,7 +70,8 @@ Constants constants(const T&... values) {
   return result;
 }
 
-// Gives a register ("u0") or an HLSL name its value. A whole buffer is viewed as the shader declares the register.
+// Gives a register ("u0") or an HLSL name its value; a name that reads as a register is that register. A whole buffer
+// is viewed as the shader declares the register, but a typed one needs typed_view(), since a shader gives no format.
 class Binding {
  public:
   Binding(std::string name, DeviceBuffer buffer) : name_(std::move(name)), value_(std::move(buffer)) {}
@@ -123,7 +124,7 @@ class Device {
   // ClearUnorderedAccessViewUint and ClearUnorderedAccessViewFloat.
   void clear_uint(const BufferView& view, const std::array<std::uint32_t, 4>& values);
   void clear_float(const BufferView& view, const std::array<float, 4>& values);
-  // CopyResource, and CopySubresourceRegion in bytes.
+  // CopyResource, and CopySubresourceRegion in bytes. The two ranges must not overlap.
   void copy(const DeviceBuffer& to, const DeviceBuffer& from);
   void copy(const DeviceBuffer& to, std::size_t to_offset, const DeviceBuffer& from, std::size_t from_offset,
             std::size_t size);

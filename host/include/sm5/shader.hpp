@@ -11,7 +11,7 @@
 namespace sm5 {
 namespace detail {
 struct Access;
-struct Program;
+struct ShaderState;
 }  // namespace detail
 
 // A validated shader. It never changes, copies share it, and any device or thread can use it.
@@ -30,9 +30,9 @@ class Shader {
 
  private:
   friend struct detail::Access;
-  explicit Shader(std::shared_ptr<const detail::Program> program);
+  explicit Shader(std::shared_ptr<const detail::ShaderState> state);
 
-  std::shared_ptr<const detail::Program> program_;
+  std::shared_ptr<const detail::ShaderState> state_;
 };
 
 }  // namespace sm5

@@ -1,0 +1,110 @@
+#include "host/cuda/cuda_backend.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/cuda/cuda_kernel.hpp"
+#include "host/cuda/devices.hpp"
+#include "host/cuda/runtime.hpp"
+
+namespace sm5::detail {
+namespace {
+
+OwnedStream create_stream(int ordinal) {
+  const DeviceScope scope(ordinal);
+  cudaStream_t stream = nullptr;
+  SM5_CUDA_CALL(cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking);
+  return OwnedStream(stream, {ordinal});
+}
+
+// CUDA takes a copy of ordinary memory before a call returns, but reads pinned or managed memory in the stream's time.
+bool is_read_late(const void* host_pointer) {
+  cudaPointerAttributes attributes{};
+  SM5_CUDA_CALL(cudaPointerGetAttributes, &attributes, host_pointer);
+  return attributes.type != cudaMemoryTypeUnregistered;
+}
+
+class CudaBackend final : public Backend {
+ public:
+  explicit CudaBackend(const DeviceOptions& options)
+      : device_(find_cuda_device(options.cuda_ordinal)),
+        own_stream_(options.stream ? nullptr : create_stream(options.cuda_ordinal)),
+        queue_{options.cuda_ordinal, options.stream.value_or(own_stream_.get())},
+        polls_(options.timeout.has_value()) {}
+
+  std::string name() const override { return device_.description; }
+
+  std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
+    return make_cuda_kernel(*this, queue_, device_.target, *program, polls_);
+  }
+
+  std::shared_ptr<std::byte> allocate(size_t bytes) override {
+    const DeviceScope scope(queue_.ordinal);
+    void* memory = nullptr;
+    const cudaError_t status = cudaMalloc(&memory, bytes);
+    if (status != cudaSuccess) throw_cuda_error(status, fmt::format("cudaMalloc of {} bytes", bytes).c_str());
+    return {static_cast<std::byte*>(memory), MemoryDeleter{queue_.ordinal}};
+  }
+
+  void upload(std::byte* to, std::span<const std::byte> from) override {
+    const DeviceScope scope(queue_.ordinal);
+    const bool must_wait = is_read_late(from.data());
+    SM5_CUDA_CALL(cudaMemcpyAsync, to, from.data(), from.size(), cudaMemcpyHostToDevice, queue_.stream);
+    if (must_wait) wait_for_host_copy();
+  }
+
+  void download(std::span<std::byte> to, const std::byte* from) override {
+    const DeviceScope scope(queue_.ordinal);
+    SM5_CUDA_CALL(cudaMemcpyAsync, to.data(), from, to.size(), cudaMemcpyDeviceToHost, queue_.stream);
+    wait_for_host_copy();
+  }
+
+  void copy(std::byte* to, const std::byte* from, size_t bytes) override {
+    const DeviceScope scope(queue_.ordinal);
+    SM5_CUDA_CALL(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToDevice, queue_.stream);
+  }
+
+  void fill(std::byte* to, std::span<const std::byte> pattern, size_t count) override {
+    const size_t bytes = pattern.size() * count;
+    if (std::ranges::all_of(pattern, [&](std::byte each) { return each == pattern[0]; })) {
+      const DeviceScope scope(queue_.ordinal);
+      SM5_CUDA_CALL(cudaMemsetAsync, to, std::to_integer<int>(pattern[0]), bytes, queue_.stream);
+      return;
+    }
+    // The runtime fills with bytes alone, so upload a first block and keep doubling it.
+    constexpr size_t kBlockBytes = 16384;
+    std::vector<std::byte> block;
+    while (block.size() < std::min(bytes, kBlockBytes)) block.insert(block.end(), pattern.begin(), pattern.end());
+    upload(to, block);
+    for (size_t filled = block.size(); filled < bytes; filled *= 2) {
+      copy(to + filled, to, std::min(filled, bytes - filled));
+    }
+  }
+
+  void synchronize() override {
+    const DeviceScope scope(queue_.ordinal);
+    SM5_CUDA_CALL(cudaStreamSynchronize, queue_.stream);
+  }
+
+ private:
+  // An error frees the host's side of the copy, so a failed wait is tried again before it is reported.
+  void wait_for_host_copy() const {
+    const cudaError_t status = cudaStreamSynchronize(queue_.stream);
+    if (status != cudaSuccess) discard_cuda_error(cudaStreamSynchronize(queue_.stream));
+    check_cuda(status, "cudaStreamSynchronize");
+  }
+
+  CudaDevice device_;
+  OwnedStream own_stream_;
+  CudaQueue queue_;
+  bool polls_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_cuda_backend(const DeviceOptions& options) {
+  return std::make_unique<CudaBackend>(options);
+}
+
+}  // namespace sm5::detail

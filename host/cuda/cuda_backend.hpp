@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "host/runtime/backend.hpp"
+#include "sm5/device.hpp"
+
+namespace sm5::detail {
+
+// Throws an error that says why, if the device cannot be used.
+std::unique_ptr<Backend> make_cuda_backend(const DeviceOptions& options);
+
+// Each CUDA device, or one unusable entry that says why there is none.
+std::vector<DeviceInfo> list_cuda_devices();
+
+}  // namespace sm5::detail

@@ -1,0 +1,104 @@
+// Opening a device, and making its resources.
+#include "sm5/device.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <new>
+
+#include "host/cpu/cpu_backend.hpp"
+#include "host/cuda/cuda_backend.hpp"
+#include "host/platform/system.hpp"
+#include "host/runtime/fail.hpp"
+#include "host/runtime/state.hpp"
+
+namespace sm5 {
+
+using namespace detail;
+
+namespace {
+
+using Seconds = std::chrono::duration<double>;
+
+std::optional<Seconds> checked_timeout(std::optional<Seconds> timeout) {
+  if (!timeout) return std::nullopt;
+  if (!(timeout->count() > 0)) {
+    fail(ErrorCode::invalid_argument, "a timeout is a positive number of seconds, not {}", timeout->count());
+  }
+  constexpr Seconds kLongest(1e9);  // which a clock can still count in nanoseconds
+  return std::min(*timeout, kLongest);
+}
+
+// Null if the options leave it to the CPU.
+std::unique_ptr<Backend> open_cuda(const DeviceOptions& options) {
+  if (options.kind == DeviceKind::cpu) return nullptr;
+  try {
+    return make_cuda_backend(options);
+  } catch (const Error& error) {
+    if (options.kind == DeviceKind::automatic) return nullptr;
+    fail(ErrorCode::no_device, "CUDA cannot be used: {}", error.message());
+  }
+}
+
+// A small request is not worth asking the system about.
+bool exceeds_host_memory(size_t size) { return size >= size_t{64} << 20 && size > available_memory_bytes(); }
+
+DeviceBuffer uninitialised_buffer(const std::shared_ptr<DeviceState>& device, size_t size) {
+  if (size == 0) fail(ErrorCode::invalid_argument, "a buffer cannot be empty");
+  try {
+    if (device->kind == DeviceKind::cpu && exceeds_host_memory(size)) throw std::bad_alloc();
+    return Access::buffer(std::make_shared<BufferState>(BufferState{device, device->backend->allocate(size), size}));
+  } catch (const std::bad_alloc&) {
+    fail(ErrorCode::out_of_memory, "there is not enough memory for a buffer of {} bytes", size);
+  }
+}
+
+}  // namespace
+
+std::vector<DeviceInfo> list_devices() {
+  std::vector<DeviceInfo> devices = list_cuda_devices();
+  devices.insert(devices.begin(), {DeviceKind::cpu, 0, true, make_cpu_backend(0)->name()});
+  return devices;
+}
+
+Device::Device() : Device(DeviceOptions{}) {}
+
+Device::Device(DeviceKind kind) : Device(DeviceOptions{.kind = kind}) {}
+
+Device::Device(const DeviceOptions& options) : state_(std::make_shared<DeviceState>()) {
+  state_->timeout = checked_timeout(options.timeout);
+  state_->backend = open_cuda(options);
+  state_->kind = state_->backend ? DeviceKind::cuda : DeviceKind::cpu;
+  if (!state_->backend) state_->backend = make_cpu_backend(options.threads);
+}
+
+DeviceKind Device::kind() const { return state_->kind; }
+
+std::string Device::name() const { return state_->backend->name(); }
+
+Shader Device::load(const std::filesystem::path& path) {
+  Shader shader = Shader::from_file(path);
+  state_->kernels.find_or_compile(*state_->backend, shader);
+  return shader;
+}
+
+DeviceBuffer Device::byte_buffer(size_t size, const void* data) {
+  const std::byte zero{};
+  if (data == nullptr) return filled_buffer(size, &zero, 1);
+  DeviceBuffer buffer = uninitialised_buffer(state_, size);
+  buffer.write_bytes(data, size);
+  return buffer;
+}
+
+DeviceBuffer Device::filled_buffer(size_t count, const void* element, size_t element_size) {
+  if (count > std::numeric_limits<size_t>::max() / element_size) {
+    fail(ErrorCode::out_of_memory, "there is not enough memory for {} elements of {} bytes", count, element_size);
+  }
+  DeviceBuffer buffer = uninitialised_buffer(state_, count * element_size);
+  const std::span pattern(static_cast<const std::byte*>(element), element_size);
+  state_->backend->fill(Access::state(buffer)->memory.get(), pattern, count);
+  return buffer;
+}
+
+void Device::synchronize() { state_->backend->synchronize(); }
+
+}  // namespace sm5

@@ -1,0 +1,77 @@
+// Dispatch and DispatchIndirect (D3D11.3 18.6).
+#include <algorithm>
+
+#include "host/runtime/fail.hpp"
+#include "host/runtime/state.hpp"
+
+namespace sm5 {
+namespace detail {
+namespace {
+
+constexpr uint32_t kMaxGroups = 65535;
+
+void check_group_limits(const Program& program, Groups groups, const char* origin) {
+  const char* rule = std::max({groups.x, groups.y, groups.z}) > kMaxGroups ? "each count is at most 65535"
+                     : program.major < 5 && groups.z > 1                   ? "in cs_4_x the third count is at most 1"
+                                                                           : nullptr;
+  if (rule == nullptr) return;
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("cannot dispatch ({}, {}, {}) groups{}: {}", groups.x, groups.y, groups.z, origin, rule),
+              {program.file});
+}
+
+const std::byte* indirect_arguments(const Device& device, const Shader& shader, const DeviceBuffer& arguments,
+                                    size_t byte_offset) {
+  const Program& program = *Access::program(shader);
+  if (program.major < 5) {
+    throw Error(ErrorCode::invalid_argument, "cs_4_x has no indirect dispatch; compile for cs_5_0", {program.file});
+  }
+  return owned_state(device, arguments).word_range(byte_offset, 3, "cannot read an indirect dispatch's group counts");
+}
+
+// With what the device's binder holds.
+void launch(DeviceState& device, const Shader& shader, Groups groups) {
+  if (groups.x == 0 || groups.y == 0 || groups.z == 0) return;
+  Kernel& kernel = device.kernels.find_or_compile(*device.backend, shader);
+  const Launch launch{{groups.x, groups.y, groups.z}, device.binder.descriptors(*device.backend), device.timeout};
+  if (kernel.launch(launch) == LaunchOutcome::done) return;
+  throw Error(ErrorCode::timeout,
+              fmt::format("the dispatch timed out after {} s and was stopped; the shader may have an endless loop",
+                          device.timeout->count()),
+              {Access::program(shader)->file});
+}
+
+}  // namespace
+
+void check_bindings(const Device& device, const Shader& shader, const std::vector<Binding>& bindings) {
+  DeviceState& state = *Access::state(device);
+  state.binder.bind(state, *Access::program(shader), bindings);
+}
+
+void check_groups(const Shader& shader, Groups groups) { check_group_limits(*Access::program(shader), groups, ""); }
+
+void check_indirect(const Device& device, const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset) {
+  indirect_arguments(device, shader, arguments, byte_offset);
+}
+
+}  // namespace detail
+
+using namespace detail;
+
+void Device::dispatch(const Shader& shader, Groups groups, const std::vector<Binding>& bindings) {
+  check_groups(shader, groups);
+  check_bindings(*this, shader, bindings);
+  launch(*state_, shader, groups);
+}
+
+void Device::dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset,
+                               const std::vector<Binding>& bindings) {
+  const std::byte* words = indirect_arguments(*this, shader, arguments, byte_offset);
+  check_bindings(*this, shader, bindings);
+  Groups groups;
+  state_->backend->download(std::as_writable_bytes(std::span(&groups, 1)), words);
+  check_group_limits(*Access::program(shader), groups, ", as the indirect arguments ask");
+  launch(*state_, shader, groups);
+}
+
+}  // namespace sm5

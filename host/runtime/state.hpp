@@ -1,0 +1,64 @@
+// What the public handles share. In each, what needs the backend comes after what owns it, and so is destroyed first.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+
+#include "host/runtime/access.hpp"
+#include "host/runtime/backend.hpp"
+#include "host/runtime/binder.hpp"
+#include "host/runtime/view_shape.hpp"
+
+namespace sm5::detail {
+
+// Each shader's kernel on one device, kept for as long as the shader is.
+class LoadedKernels {
+ public:
+  Kernel& find_or_compile(Backend& backend, const Shader& shader);
+
+ private:
+  struct Entry {
+    std::weak_ptr<const ShaderState> shader;  // also keeps the key's address from being used again
+    std::unique_ptr<Kernel> kernel;
+  };
+
+  std::unordered_map<const ShaderState*, Entry> entries_;
+};
+
+struct DeviceState {
+  DeviceKind kind = DeviceKind::cpu;
+  std::optional<std::chrono::duration<double>> timeout;
+  std::unique_ptr<Backend> backend;
+  LoadedKernels kernels;
+  Binder binder;
+};
+
+struct BufferState {
+  std::shared_ptr<DeviceState> device;
+  std::shared_ptr<std::byte> memory;
+  size_t size_bytes;
+
+  Backend& backend() const { return *device->backend; }
+  // Throws unless the buffer has these bytes. `purpose` begins the message.
+  std::byte* range(size_t byte_offset, size_t size, const char* purpose) const;
+  // Likewise, for whole words.
+  std::byte* word_range(size_t byte_offset, size_t word_count, const char* purpose) const;
+};
+
+struct ViewState {
+  std::shared_ptr<BufferState> buffer;
+  ViewShape shape;
+  std::shared_ptr<std::byte> counter;  // or null
+
+  std::byte* data() const { return buffer->memory.get() + shape.byte_offset; }
+  // Throws if there is none.
+  std::byte* required_counter() const;
+};
+
+// The state of a resource that a call on `device` was given. Throws if another device made it.
+const BufferState& owned_state(const Device& device, const DeviceBuffer& buffer);
+const ViewState& owned_state(const Device& device, const BufferView& view);
+
+}  // namespace sm5::detail

@@ -1,0 +1,15 @@
+// Whether a view can serve a register as the shader declares and uses it (D3D11.3 22.3.42 to 22.3.48). The errors
+// leave it to the caller to name the register.
+#pragma once
+
+#include "host/runtime/view_shape.hpp"
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// The view of a whole buffer that the declaration calls for.
+ViewShape declared_shape(const Resource& resource, size_t buffer_bytes);
+
+void check_fit(const Program& program, const Resource& resource, const ViewShape& shape, bool has_counter);
+
+}  // namespace sm5::detail
