@@ -7,3 +7,5 @@ endif()
 
 add_subdirectory(devices)
 add_subdirectory(kernels)
+add_subdirectory(host/cli)
+add_subdirectory(host/job)

@@ -1,0 +1,17 @@
+# Imported targets are looked up from the folder that defines sm5_host.
+find_package(tomlplusplus 3.3 REQUIRED GLOBAL)
+find_package(ZLIB REQUIRED GLOBAL)
+
+target_sources(sm5_host PRIVATE
+  contents.cpp
+  errors.cpp
+  expectations.cpp
+  fields.cpp
+  npy.cpp
+  parse_job.cpp
+  parse_step.cpp
+  runner.cpp
+  step_planner.cpp
+  values.cpp
+)
+target_link_libraries(sm5_host PRIVATE tomlplusplus::tomlplusplus ZLIB::ZLIB)

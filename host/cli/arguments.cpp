@@ -1,0 +1,162 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "host/cli/commands.hpp"
+#include "host/job/errors.hpp"
+
+namespace sm5::detail {
+namespace {
+
+constexpr std::array<std::string_view, 3> kCommands{"run", "translate", "devices"};
+constexpr std::array<std::string_view, 4> kMissingCommands{"check", "disasm", "asm", "info"};
+constexpr unsigned kMaxThreads = 1024;
+
+[[noreturn]] void fail_option(std::string_view option, std::string_view wanted, std::string_view text) {
+  throw Error(ErrorCode::invalid_argument, fmt::format("{} takes {}, not {}", option, wanted, in_quotes(text)));
+}
+
+// Stricter than CLI11, which reads 010 as 8.
+template <class T>
+std::optional<T> parse_number(std::string_view text, std::string_view prefix = "") {
+  if (!text.starts_with(prefix)) return std::nullopt;
+  text.remove_prefix(prefix.size());
+  T value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+void parse_device(const std::string& text, DeviceOptions& device) {
+  const auto ordinal = parse_number<uint16_t>(text, "cuda:");
+  if (text == "cuda" || ordinal) {
+    device.kind = DeviceKind::cuda;
+    device.cuda_ordinal = ordinal.value_or(0);
+  } else if (text == "cpu") {
+    device.kind = DeviceKind::cpu;
+  } else if (text != "auto") {
+    fail_option("--device", "auto, cpu, cuda or cuda:N", text);
+  }
+}
+
+unsigned parse_count(std::string_view option, const std::string& text, unsigned max) {
+  const auto count = parse_number<unsigned>(text);
+  if (!count || *count > max) fail_option(option, fmt::format("a whole number from 0 to {}", max), text);
+  return *count;
+}
+
+std::chrono::duration<double> parse_timeout(const std::string& text) {
+  const auto seconds = parse_number<double>(text);
+  if (!seconds || !std::isfinite(*seconds) || *seconds <= 0)
+    fail_option("--timeout", "a number of seconds above 0", text);
+  return std::chrono::duration<double>(*seconds);
+}
+
+Save parse_save(const std::string& text) {
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos || equals == 0 || equals + 1 == text.size()) fail_option("--save", "NAME=FILE", text);
+  return {text.substr(0, equals), text.substr(equals + 1)};
+}
+
+TranslateCommand::Output parse_emit(const std::string& text) {
+  if (text == "cuda") return TranslateCommand::Output::cuda;
+  if (text == "ptx") return TranslateCommand::Output::ptx;
+  if (text == "cubin") return TranslateCommand::Output::cubin;
+  fail_option("--emit", "cuda, ptx or cubin", text);
+}
+
+int parse_architecture(const std::string& text) {
+  const auto number = parse_number<uint16_t>(text, "sm_");
+  if (!number) fail_option("--arch", "an architecture such as sm_75", text);
+  return *number;
+}
+
+CLI::Option* add_option(CLI::App& app, const std::string& name, const std::string& value, const std::string& help,
+                        std::function<void(const std::string&)> take) {
+  return app.add_option(name)->description(help)->type_name(value)->each(std::move(take));
+}
+
+const CLI::App* add_run(CLI::App& app, RunCommand& run) {
+  constexpr unsigned kMaxRepeat = 10'000'000;
+  using Text = const std::string&;
+  CLI::App& command = *app.add_subcommand("run", "Run job files and check their expectations");
+  command.add_option("JOB", run.jobs, "A job file (TOML)")->required()->type_name("");
+  add_option(command, "--device", "auto|cpu|cuda[:N]", "Where to run; auto, the default, is CUDA if it can be used",
+             [&](Text text) { parse_device(text, run.device); });
+  add_option(command, "--print", "NAME", "Show a resource's values after the run", [&](Text text) {
+    run.prints.push_back(text);
+  })->take_all();
+  add_option(command, "--save", "NAME=FILE", "Write a resource's bytes, or a NumPy array if FILE ends in .npy",
+             [&](Text text) { run.saves.push_back(parse_save(text)); })
+      ->take_all();
+  add_option(command, "--repeat", "N", "Time the steps over N runs after a first",
+             [&](Text text) { run.repeat = parse_count("--repeat", text, kMaxRepeat); });
+  add_option(command, "--threads", "N", "Threads of the CPU device; 0, the default, is one for each core",
+             [&](Text text) { run.device.threads = parse_count("--threads", text, kMaxThreads); });
+  add_option(command, "--timeout", "S", "Fail a job if one dispatch takes more than S seconds",
+             [&](Text text) { run.device.timeout = parse_timeout(text); });
+  command.add_flag("--json", run.json, "Print one JSON document in place of the lines")->disable_flag_override();
+  return &command;
+}
+
+const CLI::App* add_translate(CLI::App& app, TranslateCommand& translate) {
+  using Text = const std::string&;
+  CLI::App& command = *app.add_subcommand("translate", "Turn a shader into CUDA C++, PTX or a cubin");
+  add_option(command, "SHADER", "", "Compiled shader bytecode", [&](Text text) {
+    translate.shader = text;
+  })->required();
+  add_option(command, "--emit", "cuda|ptx|cubin", "What to write; cuda by default",
+             [&](Text text) { translate.emit = parse_emit(text); });
+  add_option(command, "--arch", "sm_XY", "The architecture for ptx and cubin; sm_75 by default",
+             [&](Text text) { translate.architecture = parse_architecture(text); });
+  add_option(command, "-o", "FILE", "Where to write; standard output by default",
+             [&](Text text) { translate.file = text; });
+  return &command;
+}
+
+void check_command_name(const std::vector<std::string>& arguments) {
+  if (arguments.empty()) {
+    throw Error(ErrorCode::invalid_argument, "give a command: run, translate or devices; see sm5 --help");
+  }
+  const std::string& name = arguments.front();
+  if (name.starts_with('-') || std::ranges::count(kCommands, name) != 0) return;
+  if (std::ranges::count(kMissingCommands, name) != 0) {
+    throw Error(ErrorCode::unsupported, fmt::format("this version of sm5 has no {} command", in_quotes(name)));
+  }
+  throw Error(ErrorCode::invalid_argument, "unknown command " + in_quotes(name) + suggest(name, kCommands));
+}
+
+}  // namespace
+
+Command parse_arguments(const std::vector<std::string>& arguments) {
+  check_command_name(arguments);
+  RunCommand run;
+  TranslateCommand translate;
+  CLI::App app("Runs Direct3D 11 Shader Model 5 shaders on CUDA or on the CPU.", "sm5");
+  app.set_version_flag("--version", "sm5 " SM5_VERSION, "Print the version and exit");
+  app.require_subcommand(1);
+  app.allow_windows_style_options(false);
+  app.footer(
+      "Exit status: 0 if all is well, 1 for a failed expectation or a timeout, 2 for bad input or no such device.");
+  const CLI::App* run_app = add_run(app, run);
+  const CLI::App* translate_app = add_translate(app, translate);
+  app.add_subcommand("devices", "List the devices, and say why CUDA cannot be used if it cannot");
+  try {
+    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::CallForVersion& version) {
+    return ShowText{fmt::format("{}\n", version.what())};
+  } catch (const CLI::CallForHelp&) {
+    return ShowText{app.help()};
+  } catch (const CLI::ParseError& error) {
+    throw Error(ErrorCode::invalid_argument, fmt::format("{}; see sm5 --help", error.what()));
+  }
+  if (run_app->parsed()) return run;
+  if (translate_app->parsed()) return translate;
+  return DevicesCommand{};
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,56 @@
+// What the command line can ask for.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "host/cli/saves.hpp"
+#include "sm5/device.hpp"
+
+namespace sm5::detail {
+
+// Of several outcomes, the highest is the process's.
+enum class ExitStatus { passed = 0, failed = 1, bad_input = 2 };
+
+struct RunCommand {
+  std::vector<std::string> jobs;
+  DeviceOptions device;
+  std::vector<std::string> prints;
+  std::vector<Save> saves;
+  unsigned repeat = 0;
+  bool json = false;
+};
+
+struct TranslateCommand {
+  enum class Output { cuda, ptx, cubin };
+
+  std::filesystem::path shader;
+  Output emit = Output::cuda;
+  int architecture = 75;
+  std::optional<std::filesystem::path> file;
+};
+
+struct DevicesCommand {};
+
+// --help and --version.
+struct ShowText {
+  std::string text;
+};
+
+using Command = std::variant<RunCommand, TranslateCommand, DevicesCommand, ShowText>;
+
+// `arguments` leaves out the program's name. A mistake is an Error.
+Command parse_arguments(const std::vector<std::string>& arguments);
+
+ExitStatus execute(const RunCommand& command);
+ExitStatus execute(const TranslateCommand& command);
+ExitStatus execute(const DevicesCommand& command);
+ExitStatus execute(const ShowText& command);
+
+// As --device spells it.
+std::string device_argument(DeviceKind kind, int cuda_ordinal);
+
+}  // namespace sm5::detail

@@ -1,0 +1,46 @@
+#include "host/cli/console.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <new>
+#include <system_error>
+
+namespace sm5::detail {
+namespace {
+
+// There is nowhere left to report a failure of this.
+void write_to_stderr(const std::string& line) { std::fwrite(line.data(), 1, line.size(), stderr); }
+
+}  // namespace
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw Error(ErrorCode::file, "cannot write to standard output: " + std::generic_category().message(errno));
+  }
+}
+
+void print_note(std::string_view text) { write_to_stderr(fmt::format("sm5: {}\n", text)); }
+
+void print_error(const Error& error) {
+  const std::string place = to_string(error.where());
+  write_to_stderr(
+      fmt::format("{}: error[{}]: {}\n", place.empty() ? "sm5" : place, to_string(error.code()), error.message()));
+}
+
+Error current_error() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return {ErrorCode::out_of_memory, "out of memory"};
+  } catch (const std::exception& error) {
+    return {ErrorCode::internal, error.what()};
+  } catch (...) {
+    return {ErrorCode::internal, "an unknown exception"};
+  }
+}
+
+}  // namespace sm5::detail

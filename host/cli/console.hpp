@@ -1,0 +1,20 @@
+// Standard output and standard error.
+#pragma once
+
+#include <string_view>
+
+#include "sm5/error.hpp"
+
+namespace sm5::detail {
+
+// Writes to standard output at once, and throws if that fails.
+void print(std::string_view text);
+
+// Both write a line to standard error.
+void print_note(std::string_view text);
+void print_error(const Error& error);
+
+// The exception being handled, whatever it is.
+Error current_error();
+
+}  // namespace sm5::detail

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/console.hpp"
+#include "host/cli/report.hpp"
+#include "host/job/runner.hpp"
+
+namespace sm5::detail {
+namespace {
+
+double run_in_ms(JobRunner& runner) { return std::chrono::duration<double, std::milli>(runner.run()).count(); }
+
+std::optional<Timing> run_repeatedly(JobRunner& runner, unsigned repeat) {
+  const double first_ms = run_in_ms(runner);
+  if (repeat == 0) return std::nullopt;
+  std::vector<double> times(repeat);
+  for (double& time : times) time = run_in_ms(runner);
+  std::ranges::sort(times);
+  return Timing{first_ms, (times[(repeat - 1) / 2] + times[repeat / 2]) / 2, times.front()};
+}
+
+JobResult run_job(const std::string& path, const RunCommand& command, const Device& device, PendingSaves& saves) {
+  Job job = read_job(path);
+  for (const std::string& name : command.prints) require_resource(job, name, {path});
+  for (const Save& save : command.saves) require_resource(job, save.resource, {path});
+  JobRunner runner(std::move(job), device);
+
+  JobResult result{path};
+  result.timing = run_repeatedly(runner, command.repeat);
+  result.mismatches = runner.mismatches();
+  for (const std::string& name : command.prints) result.shown.push_back({name, runner.type(name), runner.state(name)});
+  for (const Save& save : command.saves) saves.add(save, runner, result.passed());
+  return result;
+}
+
+JobResult try_job(const std::string& path, const RunCommand& command, const Device& device, PendingSaves& saves) {
+  try {
+    return run_job(path, command, device, saves);
+  } catch (...) {
+    const Error error = current_error();
+    return {path, error.where().file.empty() ? Error(error.code(), error.message(), {path}) : error};
+  }
+}
+
+ExitStatus exit_status(const JobResult& result) {
+  if (result.error && !result.timed_out()) return ExitStatus::bad_input;
+  return result.passed() ? ExitStatus::passed : ExitStatus::failed;
+}
+
+// The report is complete by now, so a failure must add nothing to standard output.
+ExitStatus commit(PendingSaves& saves) {
+  try {
+    saves.commit();
+    return ExitStatus::passed;
+  } catch (...) {
+    print_error(current_error());
+    return ExitStatus::bad_input;
+  }
+}
+
+}  // namespace
+
+ExitStatus execute(const RunCommand& command) {
+  if (!command.saves.empty() && command.jobs.size() > 1) {
+    throw Error(ErrorCode::invalid_argument, "--save takes one job, since several would write the same file");
+  }
+  check_saves(command.saves);
+  const Device device(command.device);
+  const std::string argument = device_argument(device.kind(), command.device.cuda_ordinal);
+  if (command.device.kind == DeviceKind::automatic) print_note(fmt::format("using {}: {}", argument, device.name()));
+
+  const auto report = command.json ? make_json_report(argument, device.name()) : make_text_report();
+  ExitStatus worst = ExitStatus::passed;
+  size_t passed = 0;
+  PendingSaves saves;
+  for (const std::string& path : command.jobs) {
+    const JobResult result = try_job(path, command, device, saves);
+    if (exit_status(result) == ExitStatus::bad_input) print_error(*result.error);
+    report->add(result);
+    worst = std::max(worst, exit_status(result));
+    passed += result.passed() ? 1 : 0;
+  }
+  report->finish(passed, command.jobs.size() - passed);
+  return worst == ExitStatus::bad_input ? worst : std::max(worst, commit(saves));
+}
+
+}  // namespace sm5::detail

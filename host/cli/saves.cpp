@@ -1,0 +1,95 @@
+#include "host/cli/saves.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+#include <set>
+
+#include "host/cli/console.hpp"
+#include "host/job/npy.hpp"
+#include "host/job/runner.hpp"
+#include "host/platform/files.hpp"
+
+namespace sm5::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Returns the new file's path. An error names `file`.
+fs::path write_beside(const fs::path& file, std::span<const std::byte> bytes) {
+  std::random_device random;
+  fs::path temporary = file.parent_path() / fmt::format(".sm5-{:08x}{:08x}.new", random(), random());
+  try {
+    write_file_atomically(temporary, bytes);
+  } catch (const Error& error) {
+    throw Error(error.code(), error.message(), {file.string()});
+  }
+  return temporary;
+}
+
+// Only trying tells whether a folder takes new files.
+void check_writable(const fs::path& file) {
+  std::error_code ignored;
+  if (fs::is_directory(file, ignored)) {
+    throw Error(ErrorCode::file, "cannot write the file: it is a directory", {file.string()});
+  }
+  const fs::file_status status = fs::symlink_status(file, ignored);
+  if (!fs::is_other(status) && !fs::is_symlink(status)) fs::remove(write_beside(file, {}), ignored);
+}
+
+std::vector<std::byte> file_contents(const Save& save, const JobRunner& runner) {
+  const ResourceState state = runner.state(save.resource);
+  const ValueType type = runner.type(save.resource);
+  const std::string header = is_npy(save.file) ? make_npy_header(type, state.size_bytes / value_size(type)) : "";
+  std::vector<std::byte> bytes(header.size() + state.size_bytes);
+  std::memcpy(bytes.data(), header.data(), header.size());
+  state.read(0, std::span(bytes).subspan(header.size()));
+  return bytes;
+}
+
+}  // namespace
+
+void check_saves(const std::vector<Save>& saves) {
+  std::set<fs::path> files;
+  for (const Save& save : saves) {
+    const Location where{save.file.string()};
+    if (save.file.extension() == ".png") throw Error(ErrorCode::unsupported, "sm5 does not support .png files", where);
+    std::error_code error;
+    fs::path resolved = fs::weakly_canonical(fs::absolute(save.file, error), error);
+    if (error) resolved = save.file;
+    if (!files.insert(resolved).second) throw Error(ErrorCode::invalid_argument, "--save names this file twice", where);
+    check_writable(save.file);
+  }
+}
+
+PendingSaves::~PendingSaves() {
+  std::error_code ignored;
+  for (const auto& [temporary, file] : renames_) fs::remove(temporary, ignored);
+}
+
+void PendingSaves::add(const Save& save, const JobRunner& runner, bool passed) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(save.file, ignored);
+  if (!passed && fs::is_regular_file(status)) {
+    print_note(fmt::format("{} is left as it was, since the job failed; save to a new file to see the values",
+                           save.file.string()));
+  } else if (fs::is_other(status)) {
+    write_file_atomically(save.file, file_contents(save, runner));
+  } else if (fs::is_symlink(save.file, ignored)) {
+    through_links_.emplace_back(save.file, file_contents(save, runner));
+  } else {
+    renames_.emplace_back(write_beside(save.file, file_contents(save, runner)), save.file);
+    if (fs::exists(status)) fs::permissions(renames_.back().first, status.permissions(), ignored);
+  }
+}
+
+void PendingSaves::commit() {
+  for (const auto& [link, bytes] : through_links_) write_file_atomically(link, bytes);
+  for (const auto& [temporary, file] : renames_) {
+    std::error_code error;
+    fs::rename(temporary, file, error);
+    if (error) throw Error(ErrorCode::file, "cannot write the file: " + error.message(), {file.string()});
+  }
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,55 @@
+#include <fmt/core.h>
+
+#include "host/cli/console.hpp"
+#include "host/cli/report.hpp"
+#include "host/job/contents.hpp"
+
+namespace sm5::detail {
+namespace {
+
+void print_values(const ShownResource& resource) {
+  print(resource.name + " = [");
+  for_each_chunk(resource.state.size_bytes, [&](uint64_t offset, std::span<std::byte> chunk) {
+    resource.state.read(offset, chunk);
+    std::string text;
+    for (size_t i = 0; i < chunk.size() / value_size(resource.type); ++i) {
+      if (offset != 0 || i != 0) text += ", ";
+      text += format_value(resource.type, value_at(resource.type, chunk, i));
+    }
+    print(text);
+  });
+  print("]\n");
+}
+
+std::string why_failed(const JobResult& result) {
+  if (result.timed_out()) {
+    return fmt::format("the step on line {}: {}", result.error->where().line, result.error->message());
+  }
+  if (result.error) return "did not complete";
+  std::string text;
+  for (const Mismatch& mismatch : result.mismatches) {
+    text += fmt::format("{}{}: {}", text.empty() ? "" : "; ", mismatch.resource, mismatch.message);
+  }
+  return text;
+}
+
+class TextReport final : public Report {
+ public:
+  void add(const JobResult& result) override {
+    for (const ShownResource& resource : result.shown) print_values(resource);
+    std::string line = result.passed() ? "ok   " + result.path : "FAIL " + result.path + ": " + why_failed(result);
+    if (const auto& timing = result.timing) {
+      line += fmt::format(" first_ms={:.3f} median_ms={:.3f} min_ms={:.3f}", timing->first_ms, timing->median_ms,
+                          timing->min_ms);
+    }
+    print(line + "\n");
+  }
+
+  void finish(size_t passed, size_t failed) override { print(fmt::format("{} passed, {} failed\n", passed, failed)); }
+};
+
+}  // namespace
+
+std::unique_ptr<Report> make_text_report() { return std::make_unique<TextReport>(); }
+
+}  // namespace sm5::detail

@@ -1,0 +1,50 @@
+#include "host/job/errors.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+#include <vector>
+
+namespace sm5::detail {
+namespace {
+
+bool same_letter(char a, char b) {
+  return std::tolower(static_cast<unsigned char>(a)) == std::tolower(static_cast<unsigned char>(b));
+}
+
+// Levenshtein's, without regard to case.
+size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), size_t{0});
+  for (const char letter : a) {
+    size_t diagonal = row[0]++;
+    for (size_t i = 1; i < row.size(); ++i) {
+      const size_t replaced = diagonal + (same_letter(letter, b[i - 1]) ? 0 : 1);
+      diagonal = row[i];
+      row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string in_quotes(std::string_view text) { return fmt::format("{:?}", text); }
+
+std::string suggest(std::string_view word, std::span<const std::string_view> known) {
+  constexpr size_t kLongestWord = 100;
+  constexpr size_t kLongestList = 12;
+  if (known.empty()) return "";
+  word = word.substr(0, kLongestWord);
+  const auto distance = [&](std::string_view other) { return edit_distance(word, other.substr(0, kLongestWord)); };
+  const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
+  if (distance(nearest) <= std::min<size_t>(3, word.size() / 2)) return "; did you mean " + in_quotes(nearest) + "?";
+  if (known.size() > kLongestList) return "";
+  std::string list;
+  for (const std::string_view other : known) list += (list.empty() ? "; there is " : ", ") + in_quotes(other);
+  return list;
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,113 @@
+// A job file as plain data. Everything keeps its place in the file, for messages.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "host/job/values.hpp"
+#include "sm5/error.hpp"
+#include "sm5/format.hpp"
+
+namespace sm5::detail {
+
+template <class T>
+struct Placed {
+  T value;
+  Location where;
+};
+
+struct Contents {
+  using Data = std::vector<std::byte>;
+  struct Fill {
+    uint64_t count = 0;
+    double value = 0;
+  };
+  struct Random {
+    uint64_t count = 0;
+    uint64_t seed = 0;
+    ValueRange range;
+  };
+
+  ValueType type = ValueType::u32;
+  std::variant<Data, std::filesystem::path, Fill, Random> source;
+  Location where;
+};
+
+// A range of a buffer. Whether it is raw, structured or typed is up to the shader.
+struct JobView {
+  static constexpr int64_t kKeepCounter = -1;
+
+  std::string resource;
+  uint64_t first = 0;
+  std::optional<uint64_t> count;
+  std::optional<Placed<Format>> format;
+  std::optional<Placed<int64_t>> counter;
+};
+
+struct JobBinding {
+  std::string name;                             // a register or an HLSL name
+  std::variant<JobView, Contents::Data> value;  // or constants in place
+  Location where;
+};
+
+struct BufferOffset {
+  std::string buffer;
+  uint64_t byte_offset = 0;
+  Location where;
+};
+
+struct DispatchStep {
+  using Direct = Placed<std::array<uint32_t, 3>>;
+
+  Placed<std::filesystem::path> shader;
+  std::variant<Direct, BufferOffset> groups;
+  std::vector<JobBinding> bindings;
+};
+
+struct CopyCounterStep {
+  Placed<std::string> from;
+  BufferOffset to;
+};
+
+using Step = Placed<std::variant<DispatchStep, CopyCounterStep>>;
+
+struct ExpectedValues {
+  Contents contents;
+  uint64_t first = 0;
+  std::optional<double> tolerance;
+  std::optional<Placed<uint64_t>> record_length;  // if the records may come in any order
+};
+
+struct Expectation {
+  std::string resource;
+  std::optional<ExpectedValues> values;
+  std::optional<uint32_t> crc32;
+  std::optional<Placed<uint32_t>> counter;
+  Location where;
+};
+
+// Every buffer that a step or an expectation names is in `buffers`.
+struct Job {
+  std::string file;
+  std::map<std::string, Contents> buffers;
+  std::vector<Step> steps;
+  std::vector<Expectation> expectations;
+};
+
+// Paths in the text are relative to the folder of `file`. It opens none of them.
+Job parse_job(std::string_view text, const std::filesystem::path& file);
+
+Job read_job(const std::filesystem::path& file);
+
+// Throws, with the nearest name, unless the job has this resource.
+void require_resource(const Job& job, const std::string& name, const Location& where);
+
+}  // namespace sm5::detail

@@ -1,0 +1,28 @@
+// The header of NumPy's .npy files, versions 1 to 3.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <istream>
+#include <string>
+
+#include "host/job/values.hpp"
+
+namespace sm5::detail {
+
+inline bool is_npy(const std::filesystem::path& path) {
+  return path.extension() == ".npy" || path.extension() == ".NPY";
+}
+
+struct NpyHeader {
+  std::string element;      // such as "f4"; empty for an array of structures
+  uint64_t data_bytes = 0;  // what its shape and type add up to
+};
+
+// Leaves `stream` at the data, which are little-endian and in C order. `file` names it in messages.
+NpyHeader read_npy_header(std::istream& stream, const std::string& file);
+
+// For an array of one dimension.
+std::string make_npy_header(ValueType type, uint64_t count);
+
+}  // namespace sm5::detail

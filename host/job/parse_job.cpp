@@ -1,0 +1,179 @@
+// Reads a job file's top level, its resources and its expectations.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/job/errors.hpp"
+#include "host/job/fields.hpp"
+#include "host/job/job.hpp"
+#include "host/platform/files.hpp"
+
+namespace sm5::detail {
+namespace {
+
+// Far above any device's memory, and far below where a size in bytes would overflow.
+constexpr int64_t kMaxValueCount = int64_t{1} << 40;
+
+ValueType parse_type(const Field& table, ValueType otherwise) {
+  const auto field = table.find("type");
+  if (!field) return otherwise;
+  const auto known = std::ranges::find(kValueTypeNames, field->string());
+  if (known == kValueTypeNames.end()) {
+    field->fail(fmt::format("unknown type {}; the types are {}", in_quotes(field->string()),
+                            "u32, i32, f32, f64, f16, u16, i16, u8 and i8"));
+  }
+  return static_cast<ValueType>(known - kValueTypeNames.begin());
+}
+
+void append_values(const Field& list, ValueType type, Contents::Data& bytes) {
+  for (const Field& element : list.elements()) {
+    if (element.is_list()) {
+      append_values(element, type, bytes);
+      continue;
+    }
+    const double value = element.number(type);
+    bytes.resize(bytes.size() + value_size(type));
+    visit_type(type, [&]<class T>(T) { store_value(std::span(bytes).last(sizeof(T)), 0, static_cast<T>(value)); });
+  }
+}
+
+// `source` is a "data" or a "file".
+Contents parse_given_values(const Field& source, ValueType type) {
+  if (source.key() == "file") {
+    const std::filesystem::path path = source.path();
+    if (path.extension() == ".png") source.fail("sm5 does not support .png files", ErrorCode::unsupported);
+    return {type, path, source.where()};
+  }
+  Contents::Data bytes;
+  append_values(source, type, bytes);
+  if (bytes.empty()) source.fail("\"data\" is empty");
+  return {type, std::move(bytes), source.where()};
+}
+
+double finite_number(const Field& field, ValueType type) {
+  const double value = field.number(type);
+  if (!std::isfinite(value)) field.fail(in_quotes(field.key()) + " must be finite");
+  return value;
+}
+
+Contents::Random parse_random(const Field& random, ValueType type, uint64_t count) {
+  random.allow_only({"seed", "min", "max"});
+  ValueRange range = is_integer(type) ? finite_range(type) : ValueRange{0, 1};
+  if (const auto min = random.find("min")) range.min = finite_number(*min, type);
+  if (const auto max = random.find("max")) range.max = finite_number(*max, type);
+  if (range.min > range.max) random.fail(fmt::format("\"min\" ({}) is above \"max\" ({})", range.min, range.max));
+  if (std::isinf((range.max - range.min) * 0x1p32)) random.fail("\"min\" and \"max\" are too far apart for a double");
+  return {count, static_cast<uint64_t>(random.require("seed").integer()), range};
+}
+
+Contents parse_buffer(const Field& buffer) {
+  if (!buffer.is_table()) buffer.fail("a buffer is a table with a name: write [buffer.NAME] above its keys");
+  buffer.allow_only({"type", "data", "file", "count", "fill", "random"});
+  const ValueType type = parse_type(buffer, ValueType::u32);
+  const auto source = buffer.at_most_one_of({"data", "file", "fill", "random"});
+  const auto size = buffer.at_most_one_of({"data", "file", "count"});
+  if (!size) buffer.fail(fmt::format("buffer {} needs \"count\", \"data\" or \"file\"", in_quotes(buffer.key())));
+  if (size->key() != "count") return parse_given_values(*size, type);
+  const auto count = static_cast<uint64_t>(size->integer(1, kMaxValueCount));
+  if (source && source->key() == "random") return {type, parse_random(*source, type, count), size->where()};
+  return {type, Contents::Fill{count, source ? source->number(type) : 0}, size->where()};
+}
+
+std::optional<ExpectedValues> parse_expected_values(const Field& expect, ValueType type) {
+  const auto source = expect.at_most_one_of({"data", "file"});
+  if (!source) {
+    for (const std::string_view key : {"first", "tolerance", "any_order"}) {
+      if (const auto field = expect.find(key)) field->fail(in_quotes(key) + " needs \"data\" or \"file\" beside it");
+    }
+    return std::nullopt;
+  }
+  ExpectedValues values{parse_given_values(*source, type)};
+  if (const auto first = expect.find("first")) values.first = first->integer(0, kMaxValueCount);
+  if (const auto tolerance = expect.find("tolerance")) {
+    values.tolerance = finite_number(*tolerance, ValueType::f64);
+    if (*values.tolerance < 0) tolerance->fail("\"tolerance\" cannot be negative");
+  }
+  if (const auto length = expect.find("any_order")) {
+    values.record_length = {static_cast<uint64_t>(length->integer(1, kMaxValueCount)), length->where()};
+  }
+  return values;
+}
+
+Expectation parse_expectation(const Field& expect, const Job& job) {
+  expect.allow_only({"resource", "data", "file", "first", "type", "tolerance", "any_order", "crc32", "counter"});
+  Expectation result{.resource = resource_name(expect.require("resource"), job), .where = expect.where()};
+  result.values = parse_expected_values(expect, parse_type(expect, job.buffers.at(result.resource).type));
+  if (const auto crc32 = expect.find("crc32")) result.crc32 = static_cast<uint32_t>(crc32->integer(0, UINT32_MAX));
+  if (const auto counter = expect.find("counter")) {
+    result.counter = {static_cast<uint32_t>(counter->integer(0, UINT32_MAX)), counter->where()};
+  }
+  if (!result.values && !result.crc32 && !result.counter) {
+    expect.fail("this expectation checks nothing: give it \"data\", \"file\", \"crc32\" or \"counter\"");
+  }
+  return result;
+}
+
+void check_feature_level(const Field& level) {
+  if (level.string() == "11.1") return;
+  level.fail("feature level " + in_quotes(level.string()) + " is not supported: sm5 runs at \"11.1\"",
+             ErrorCode::unsupported);
+}
+
+toml::table parse_toml(std::string_view text, const std::string& file) {
+  if (text.starts_with("DXBC")) {
+    throw Error(ErrorCode::invalid_job, "this is a shader; name it in a job file's [[step]], and run that", {file});
+  }
+  if (text.find('\0') != std::string_view::npos) {
+    throw Error(ErrorCode::invalid_job, "this is binary or UTF-16, but a job file is UTF-8 text", {file});
+  }
+  try {
+    return toml::parse(text, file);
+  } catch (const toml::parse_error& error) {
+    const toml::source_position& place = error.source().begin;
+    throw Error(ErrorCode::invalid_job, fmt::format("not valid TOML: {}", error.description()),
+                {file, place.line, place.column});
+  }
+}
+
+}  // namespace
+
+void require_resource(const Job& job, const std::string& name, const Location& where) {
+  if (job.buffers.contains(name)) return;
+  std::vector<std::string_view> names;
+  names.reserve(job.buffers.size());
+  for (const auto& buffer : job.buffers) names.emplace_back(buffer.first);
+  throw Error(ErrorCode::invalid_job, "the job has no resource " + in_quotes(name) + suggest(name, names), where);
+}
+
+Job parse_job(std::string_view text, const std::filesystem::path& file) {
+  const std::u8string name = file.u8string();
+  Job job{std::string(name.begin(), name.end())};
+  const toml::table document = parse_toml(text, job.file);
+  const Field root(document, "job", document.source());
+  root.refuse({"texture"}, "textures");
+  root.refuse({"sampler"}, "samplers");
+  root.allow_only({"buffer", "step", "expect", "feature_level"});
+  if (const auto level = root.find("feature_level")) check_feature_level(*level);
+  if (const auto buffers = root.find("buffer")) {
+    if (!buffers->is_table()) buffers->fail("write [buffer.NAME] above each buffer");
+    for (const Field& buffer : buffers->entries()) job.buffers.emplace(buffer.key(), parse_buffer(buffer));
+  }
+  if (const auto steps = root.find("step")) {
+    for (const Field& step : steps->tables()) job.steps.push_back(parse_step(step, job));
+  }
+  if (const auto expectations = root.find("expect")) {
+    for (const Field& expect : expectations->tables()) job.expectations.push_back(parse_expectation(expect, job));
+  }
+  if (job.buffers.empty() && job.steps.empty()) {
+    throw Error(ErrorCode::invalid_job, "the job is empty: it has no [buffer.NAME] and no [[step]]", {job.file});
+  }
+  return job;
+}
+
+Job read_job(const std::filesystem::path& file) {
+  const std::vector<std::byte> bytes = read_file(file);
+  return parse_job({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, file);
+}
+
+}  // namespace sm5::detail

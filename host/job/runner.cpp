@@ -1,0 +1,80 @@
+#include "host/job/runner.hpp"
+
+#include <utility>
+
+#include "host/job/contents.hpp"
+#include "host/job/errors.hpp"
+
+namespace sm5::detail {
+namespace {
+
+bool is_all_zeros(const Contents& contents) {
+  const auto* fill = std::get_if<Contents::Fill>(&contents.source);
+  return fill != nullptr && std::bit_cast<uint64_t>(fill->value) == 0;
+}
+
+void upload(const Contents& contents, const DeviceBuffer& buffer) {
+  ContentsReader reader(contents);
+  for_each_chunk(buffer.size_bytes(), [&](uint64_t offset, std::span<std::byte> chunk) {
+    reader.read(chunk);
+    buffer.write_bytes(chunk.data(), chunk.size(), offset);
+  });
+}
+
+}  // namespace
+
+JobRunner::JobRunner(Job job, Device device) : job_(std::move(job)), device_(std::move(device)) {
+  for (const auto& [name, contents] : job_.buffers) {
+    const uint64_t size = ContentsReader(contents).size_bytes();
+    buffers_.emplace(name, JobBuffer{placed_at(contents.where, [&] { return device_.byte_buffer(size); })});
+  }
+  StepPlanner planner(device_, buffers_);
+  for (const Step& step : job_.steps) {
+    std::visit([&](const auto& action) { planner.add(action, step.where); }, step.value);
+  }
+  calls_ = planner.take_calls();
+  for (const Expectation& expectation : job_.expectations) {
+    const std::string& name = expectation.resource;
+    if (expectation.values) check_shape(*expectation.values, name, buffers_.at(name).bytes.size_bytes());
+    if (expectation.counter) require_counter(buffers_, name, expectation.counter->where);
+  }
+}
+
+// Making the contents again costs less than keeping a copy of them would.
+void JobRunner::restore() {
+  for (const auto& [name, buffer] : buffers_) {
+    const Contents& contents = job_.buffers.at(name);
+    if (uploaded_ ? buffer.written : !is_all_zeros(contents)) upload(contents, buffer.bytes);
+  }
+  uploaded_ = true;
+}
+
+std::chrono::duration<double> JobRunner::run() {
+  restore();
+  device_.synchronize();
+  const auto start = std::chrono::steady_clock::now();
+  for (const DeviceCall& call : calls_) placed_at(call.where, [&] { call.value(device_); });
+  device_.synchronize();
+  return std::chrono::steady_clock::now() - start;
+}
+
+ResourceState JobRunner::state(const std::string& resource) const {
+  const JobBuffer& buffer = buffers_.at(resource);
+  const auto read = [bytes = buffer.bytes](uint64_t offset, std::span<std::byte> to) {
+    bytes.read_bytes(to.data(), to.size(), offset);
+  };
+  return {buffer.bytes.size_bytes(), read,
+          buffer.counter ? std::optional(buffer.counter->read_counter()) : std::nullopt};
+}
+
+std::vector<Mismatch> JobRunner::mismatches() const {
+  std::vector<Mismatch> result;
+  for (const Expectation& expectation : job_.expectations) {
+    for (std::string& message : find_mismatches(expectation, state(expectation.resource))) {
+      result.push_back({expectation.resource, std::move(message), expectation.where});
+    }
+  }
+  return result;
+}
+
+}  // namespace sm5::detail

@@ -1,0 +1,45 @@
+// Runs a job on a device.
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+#include "host/job/expectations.hpp"
+#include "host/job/job.hpp"
+#include "host/job/step_planner.hpp"
+#include "sm5/device.hpp"
+
+namespace sm5::detail {
+
+struct Mismatch {
+  std::string resource;
+  std::string message;
+  Location where;  // of the expectation
+};
+
+class JobRunner {
+ public:
+  // Makes the resources, compiles the shaders, and checks every step and expectation. Nothing runs yet.
+  JobRunner(Job job, Device device);
+
+  // Gives the resources their first contents, and runs the steps. The time is that of the steps alone.
+  std::chrono::duration<double> run();
+
+  // These two are for after a run.
+  std::vector<Mismatch> mismatches() const;
+  ResourceState state(const std::string& resource) const;
+
+  ValueType type(const std::string& resource) const { return job_.buffers.at(resource).type; }
+
+ private:
+  void restore();
+
+  Job job_;
+  Device device_;
+  JobBuffers buffers_;
+  std::vector<DeviceCall> calls_;
+  bool uploaded_ = false;
+};
+
+}  // namespace sm5::detail

@@ -1,0 +1,55 @@
+// Turns a job's steps into checked calls on a device.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "host/job/job.hpp"
+#include "mapping/program.hpp"
+#include "sm5/device.hpp"
+
+namespace sm5::detail {
+
+// A job's buffer on a device.
+struct JobBuffer {
+  DeviceBuffer bytes;
+  bool written = false;  // whether a step may change it
+  // A job has one counter for each buffer, where the library has one for each view. This view holds it.
+  std::optional<BufferView> counter;
+};
+
+using JobBuffers = std::map<std::string, JobBuffer>;
+
+// Throws unless a step planned so far gave the buffer a counter.
+const BufferView& require_counter(const JobBuffers& buffers, const std::string& name, const Location& where);
+
+using DeviceCall = Placed<std::function<void(Device&)>>;
+
+class StepPlanner {
+ public:
+  StepPlanner(Device device, JobBuffers& buffers) : device_(std::move(device)), buffers_(buffers) {}
+
+  // Steps come in order. Each throws whatever running it would, and runs nothing.
+  void add(const DispatchStep& step, const Location& where);
+  void add(const CopyCounterStep& step, const Location& where);
+
+  // They set every counter that they use, so they can be repeated.
+  std::vector<DeviceCall> take_calls() { return std::move(calls_); }
+
+ private:
+  const Shader& load(const Placed<std::filesystem::path>& path);
+  std::vector<Binding> bind_all(const Shader& shader, const std::vector<JobBinding>& bindings);
+  Binding bind(const Resource& declared, const JobBinding& binding, std::set<std::string>& counted);
+  BufferView add_counter(const BufferView& view, JobBuffer& buffer, const Placed<int64_t>& counter);
+
+  Device device_;
+  JobBuffers& buffers_;
+  std::map<std::filesystem::path, Shader> shaders_;
+  std::vector<DeviceCall> calls_;
+};
+
+}  // namespace sm5::detail

@@ -1,0 +1,48 @@
+sm5_add_test(cli_test SOURCES cli_test.cpp LIBRARIES sm5_mapping nlohmann_json::nlohmann_json)
+target_compile_definitions(cli_test PRIVATE SM5_COMMAND="$<TARGET_FILE:sm5_command>")
+add_dependencies(cli_test sm5_command)
+
+if(SM5_CUDA)
+  # The unchanged command on the simulated CUDA runtime. It is never installed.
+  add_executable(sm5_simulated_command)
+  set_target_properties(sm5_simulated_command PROPERTIES OUTPUT_NAME sm5-simulated)
+  target_link_libraries(sm5_simulated_command PRIVATE sm5_cli sm5_host sm5_simulator)
+  target_compile_definitions(cli_test PRIVATE SM5_SIMULATED_COMMAND="$<TARGET_FILE:sm5_simulated_command>")
+  add_dependencies(cli_test sm5_simulated_command)
+endif()
+
+# add_job_test(job cpu|simulator|gpu) adds the case job.DEVICE.FOLDER.NAME, labelled with the device.
+function(add_job_test job device)
+  cmake_path(GET job STEM name)
+  cmake_path(GET job PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set(test job.${device}.${folder}.${name})
+  if(device STREQUAL "cpu")
+    add_test(NAME ${test} COMMAND sm5_command run --device cpu ${job})
+  elseif(device STREQUAL "simulator")
+    add_test(NAME ${test} COMMAND sm5_simulated_command run --device cuda ${job})
+  else()
+    add_test(NAME ${test} COMMAND sm5_command run --device cuda ${job})
+    set_tests_properties(${test} PROPERTIES SKIP_REGULAR_EXPRESSION "error\\[no_device\\]")
+  endif()
+  set_tests_properties(${test} PROPERTIES LABELS ${device} TIMEOUT 600
+                       ENVIRONMENT SM5_CACHE_DIR=${PROJECT_BINARY_DIR}/tests/kernel-cache)
+endfunction()
+
+set(corpus ${PROJECT_SOURCE_DIR}/tests/corpus)
+file(GLOB small_jobs CONFIGURE_DEPENDS ${corpus}/alu/*.toml ${corpus}/atomics/*.toml ${corpus}/views/*.toml
+     ${PROJECT_SOURCE_DIR}/docs/examples/*/*.toml)
+file(GLOB large_jobs CONFIGURE_DEPENDS ${corpus}/bench/*.toml)
+# These need Shader Model 5.1 and textures.
+list(REMOVE_ITEM small_jobs ${corpus}/views/shader_model_5_1_ranges.toml)
+list(REMOVE_ITEM large_jobs ${corpus}/bench/tile_culling.toml)
+
+foreach(job IN LISTS small_jobs large_jobs)
+  add_job_test(${job} cpu)
+  if(SM5_CUDA)
+    add_job_test(${job} gpu)
+    if(job IN_LIST small_jobs)
+      add_job_test(${job} simulator)
+    endif()
+  endif()
+endforeach()

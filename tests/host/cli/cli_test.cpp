@@ -1,0 +1,250 @@
+// Runs the real programs, through a POSIX shell.
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <nlohmann/json.hpp>
+
+#include "tests/host/job/job_testing.hpp"
+
+namespace sm5::detail {
+namespace {
+
+using nlohmann::json;
+using testing::AllOf;
+using testing::EndsWith;
+using testing::HasSubstr;
+using testing::MatchesRegex;
+using testing::StartsWith;
+
+struct Outcome {
+  int status;
+  std::string out;
+  std::string err;
+};
+
+class Cli : public FolderTest {
+ protected:
+  Cli() {
+    write_shader("increment.dxbc", kIncrementShader);
+    write_shader("endless.dxbc", R"(cs_5_0
+dcl_uav_raw u0
+dcl_thread_group 1, 1, 1
+loop
+atomic_iadd u0, l(0), l(1)
+endloop
+ret
+)");
+    write("good.toml", job("increment", 66));
+    write("wrong.toml", job("increment", 7));
+    write("endless.toml", job("endless", 0));
+    write("bad.toml", "[buffer.a]\ncont = 1\n");
+  }
+
+  static std::string job(const std::string& shader, int expected) {
+    return fmt::format(R"([buffer.a]
+data = [65, 2, 3, 4]
+[buffer.f]
+type = "f32"
+data = [1, 0.5, -inf]
+[[step]]
+shader = "{}.dxbc"
+groups = [1]
+u0 = "a"
+[[expect]]
+resource = "a"
+data = [{}, 2]
+)",
+                       shader, expected);
+  }
+
+  // Real GPUs are hidden, so that every machine gives the same outcome.
+  Outcome sm5(const std::string& arguments, const std::string& program = SM5_COMMAND) const {
+    const std::string environment = program == SM5_COMMAND ? "CUDA_VISIBLE_DEVICES=-1" : "";
+    const std::string line =
+        fmt::format("cd '{}' && {} '{}' >out 2>err {}", folder().string(), environment, program, arguments);
+    const int status = std::system(line.c_str());
+    return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read("out"), read("err")};
+  }
+
+  Outcome run(const std::string& arguments) const { return sm5("run --device cpu " + arguments); }
+
+  static void expect_one_error(const Outcome& outcome, const std::string& cause) {
+    EXPECT_EQ(outcome.status, 2) << cause;
+    EXPECT_THAT(outcome.err, AllOf(HasSubstr("error["), HasSubstr(cause)));
+    EXPECT_EQ(std::ranges::count(outcome.err, '\n'), 1) << outcome.err;
+  }
+
+  static void expect_timeout_then_success(const Outcome& outcome) {
+    EXPECT_EQ(outcome.status, 1) << outcome.err;
+    EXPECT_THAT(outcome.out, AllOf(StartsWith("FAIL endless.toml: the step on line 6: endless.dxbc"),
+                                   HasSubstr("timed out"), EndsWith("ok   good.toml\n1 passed, 1 failed\n")));
+  }
+};
+
+TEST_F(Cli, PassingJob) {
+  const Outcome outcome = run("good.toml");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(outcome.out, "ok   good.toml\n1 passed, 0 failed\n");
+  EXPECT_EQ(outcome.err, "");
+}
+
+TEST_F(Cli, FailedExpectation) {
+  const Outcome outcome = run("wrong.toml");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(outcome.out, "FAIL wrong.toml: a: 1 of 2 values differ: [0] is 66, expected 7\n0 passed, 1 failed\n");
+}
+
+TEST_F(Cli, ABadJobIsReportedOnceAndTheRestRun) {
+  const Outcome outcome = run("bad.toml wrong.toml good.toml");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_EQ(outcome.err, "bad.toml:2:1: error[invalid_job]: unknown key \"cont\"; did you mean \"count\"?\n");
+  EXPECT_THAT(outcome.out, AllOf(StartsWith("FAIL bad.toml: did not complete\nFAIL wrong.toml"),
+                                 EndsWith("ok   good.toml\n1 passed, 2 failed\n")));
+}
+
+TEST_F(Cli, ABadShaderInALaterStepIsFoundBeforeAnEndlessOneStarts) {
+  write("short.dxbc", read("increment.dxbc").substr(0, 40));
+  write("late.toml", job("endless", 0) + "[[step]]\nshader = 'short.dxbc'\ngroups = [1]\n");
+  expect_one_error(run("late.toml"), "late.toml:14:1: error[malformed_shader]: short.dxbc");
+}
+
+TEST_F(Cli, WrongArguments) {
+  for (const auto& [arguments, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"", "give a command"},
+           {"rnu", "did you mean \"run\"?"},
+           {"check good.toml", "no \"check\" command"},
+           {"run", "JOB"},
+           {"run good.toml --fast", "--fast"},
+           {"run good.toml --device gpu", "--device takes"},
+           {"run good.toml --device cuda:-1", "--device takes"},
+           {"run good.toml --repeat -1", "--repeat takes"},
+           {"run good.toml --threads 2x", "--threads takes"},
+           {"run good.toml --timeout 0", "--timeout takes"},
+           {"run good.toml --timeout nan", "--timeout takes"},
+           {"run good.toml --save a", "NAME=FILE"},
+           {"run good.toml wrong.toml --save a=x", "one job"},
+           {"run good.toml --save a=x --save f=./x", "twice"},
+           {"run --device cpu none.toml", "none.toml: error[file]"},
+           {"run --device cpu endless.toml --print b", "no resource \"b\""},
+           {"run --device cpu endless.toml --save b=x", "no resource \"b\""},
+           {"run endless.toml --save a=none/x", "none/x: error[file]"},
+           {"translate increment.dxbc --emit sass", "--emit takes"},
+           {"translate increment.dxbc --arch 75", "--arch takes"},
+           {"translate increment.dxbc --emit cubin", "-o"},
+           {"translate increment.dxbc -o increment.dxbc", "the shader itself"}}) {
+    expect_one_error(sm5(arguments), cause);
+  }
+}
+
+TEST_F(Cli, HelpAndVersion) {
+  EXPECT_THAT(sm5("--version").out, MatchesRegex("sm5 [0-9]+\\.[0-9]+\\.[0-9]+\n"));
+  EXPECT_THAT(sm5("--help").out, HasSubstr("translate"));
+  const Outcome outcome = sm5("run --help");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.out, HasSubstr("--timeout S"));
+}
+
+TEST_F(Cli, WithoutAGpuCudaIsAnErrorAndAutoSaysThatItTookTheCpu) {
+  const Outcome cuda = sm5("run --device cuda good.toml wrong.toml");
+  expect_one_error(cuda, "error[no_device]");
+  EXPECT_EQ(cuda.out, "");
+  const Outcome automatic = sm5("run good.toml");
+  EXPECT_EQ(automatic.status, 0);
+  EXPECT_THAT(automatic.err, StartsWith("sm5: using cpu"));
+  EXPECT_THAT(sm5("devices").out, MatchesRegex("cpu  .+\ncuda:0  not usable: .+\n"));
+}
+
+TEST_F(Cli, AnEndlessLoopEndsAtTheTimeout) { expect_timeout_then_success(run("--timeout 0.5 endless.toml good.toml")); }
+
+TEST_F(Cli, PrintAndRepeat) {
+  EXPECT_THAT(run("--print a --print f good.toml").out, StartsWith("a = [66, 2, 3, 4]\nf = [1.0, 0.5, -inf]\nok   "));
+  EXPECT_THAT(run("good.toml --repeat 3 --threads 2").out,
+              MatchesRegex("ok   good.toml first_ms=[0-9.]+ median_ms=[0-9.]+ min_ms=[0-9.]+\n1 passed, 0 failed\n"));
+}
+
+TEST_F(Cli, SaveWritesBytesOrAnArray) {
+  write("a.bin", "old");
+  ASSERT_EQ(run("good.toml --save a=a.bin --save f=f.npy").status, 0);
+  EXPECT_EQ(read("a.bin"), std::string("B\0\0\0\2\0\0\0\3\0\0\0\4\0\0\0", 16));
+  EXPECT_THAT(read("f.npy"), HasSubstr("{'descr': '<f4', 'fortran_order': False, 'shape': (3,), }"));
+  write("again.toml", "[buffer.f]\ntype = 'f32'\nfile = 'f.npy'");
+  EXPECT_THAT(run("again.toml --print f").out, StartsWith("f = [1.0, 0.5, -inf]\n"));
+}
+
+TEST_F(Cli, AFailedRunLeavesExistingFilesAsTheyWere) {
+  write("kept", "old");
+  EXPECT_EQ(run("good.toml --save a=kept --save f=none/new").status, 2);
+  EXPECT_EQ(run("good.toml --save a=kept --save f=/dev/full").status, 2);
+  EXPECT_EQ(run("good.toml --save a=kept >/dev/full").status, 2);
+  EXPECT_EQ(run("endless.toml --timeout 0.1 --save a=kept --save f=new").status, 1);
+  EXPECT_EQ(sm5("translate bad.toml -o kept").status, 2);
+  EXPECT_FALSE(exists("new"));
+  const Outcome outcome = run("wrong.toml --save a=kept --save f=new");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("kept is left as it was"));
+  EXPECT_EQ(read("kept"), "old");
+  EXPECT_EQ(read("new").size(), 12U);
+}
+
+TEST_F(Cli, JsonHoldsEveryOutcome) {
+  const Outcome outcome =
+      run("--json --print f --repeat 1 --timeout 0.5 good.toml wrong.toml bad.toml endless.toml \xff");
+  EXPECT_EQ(outcome.status, 2);
+  json document = json::parse(outcome.out);
+  json& jobs = document["jobs"];
+  EXPECT_EQ(document["device"], "cpu");
+  EXPECT_EQ(document["passed"], 1);
+  EXPECT_EQ(document["failed"], 4);
+  EXPECT_EQ(jobs[0]["status"], "ok");
+  EXPECT_EQ(jobs[0]["values"]["f"], json::parse(R"([1.0, 0.5, "-inf"])"));
+  EXPECT_TRUE(jobs[0]["median_ms"].is_number());
+  EXPECT_EQ(jobs[1]["status"], "failed");
+  EXPECT_EQ(jobs[1]["mismatches"][0]["line"], 10);
+  EXPECT_EQ(jobs[2]["error"]["code"], "invalid_job");
+  EXPECT_EQ(jobs[3]["status"], "timeout");
+  EXPECT_EQ(jobs[4]["error"]["code"], "file");
+}
+
+TEST_F(Cli, JsonHoldsErrorsOutsideAnyJob) {
+  EXPECT_EQ(json::parse(sm5("run --json --device cuda good.toml").out)["error"]["code"], "no_device");
+  EXPECT_EQ(json::parse(sm5("run --json --repeat x good.toml").out)["error"]["code"], "invalid_argument");
+}
+
+TEST_F(Cli, AFullStandardOutputIsAnError) {
+  for (const std::string arguments : {"run --device cpu good.toml", "run --device cpu --json good.toml", "devices",
+                                      "translate increment.dxbc", "--help"}) {
+    expect_one_error(sm5(arguments + " >/dev/full"), "cannot write to standard output");
+  }
+}
+
+TEST_F(Cli, TranslatesToCudaSource) {
+  const Outcome outcome = sm5("translate increment.dxbc");
+  EXPECT_THAT(outcome.out, AllOf(HasSubstr("__global__"), HasSubstr("atomic_iadd")));
+  EXPECT_EQ(sm5("translate increment.dxbc -o increment.cu").status, 0);
+  EXPECT_EQ(read("increment.cu"), outcome.out);
+}
+
+#ifdef SM5_SIMULATED_COMMAND
+
+TEST_F(Cli, TranslatesToPtxAndCubin) {
+  EXPECT_THAT(sm5("translate increment.dxbc --emit ptx --arch sm_90").out, HasSubstr(".target sm_90"));
+  EXPECT_EQ(sm5("translate increment.dxbc --emit cubin -o increment.cubin").status, 0);
+  EXPECT_THAT(read("increment.cubin"), StartsWith("\177ELF"));
+  expect_one_error(sm5("translate increment.dxbc --emit ptx --arch sm_11"), "sm_11");
+}
+
+TEST_F(Cli, AutoTakesCudaWhereThereIsADevice) {
+  const Outcome outcome = sm5("run good.toml --repeat 2", SM5_SIMULATED_COMMAND);
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, StartsWith("sm5: using cuda:0"));
+  expect_one_error(sm5("run good.toml --device cuda:9", SM5_SIMULATED_COMMAND), "error[no_device]");
+}
+
+TEST_F(Cli, AnEndlessLoopEndsAtTheTimeoutOnCuda) {
+  expect_timeout_then_success(sm5("run --device cuda --timeout 0.5 endless.toml good.toml", SM5_SIMULATED_COMMAND));
+}
+
+#endif
+
+}  // namespace
+}  // namespace sm5::detail
