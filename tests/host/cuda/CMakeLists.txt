@@ -1,0 +1,5 @@
+if(SM5_CUDA)
+  sm5_add_test(cuda_test
+    SOURCES compiler_test.cpp cuda_backend_test.cpp disk_cache_test.cpp
+    LIBRARIES sm5_device_fixture "$<LINK_LIBRARY:WHOLE_ARCHIVE,sm5_simulator>")
+endif()
