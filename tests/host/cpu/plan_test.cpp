@@ -1,0 +1,82 @@
+// What the CPU device's speed rests on. That its results are right is tested in tests/devices.
+#include "host/cpu/plan.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "mapping/listing/assemble.hpp"
+#include "mapping/read.hpp"
+
+namespace sm5::detail::cpu {
+namespace {
+
+Plan plan_of(const std::string& body, const std::string& threads = "256") {
+  const std::string listing =
+      "cs_5_0\ndcl_constantbuffer cb0[1], immediateIndexed\ndcl_uav_structured u0, 4\ndcl_input vThreadID.x\n"
+      "dcl_thread_group " +
+      threads + ", 1, 1\n" + body;
+  return make_plan(read_program(assemble(listing, "test"), "test"), InstructionSet::baseline);
+}
+
+size_t varying_branches(const Plan& plan) {
+  return std::ranges::count_if(plan.blocks, [](const PlannedBlock& block) {
+    return block.exit.kind == Exit::Kind::branch && !block.condition.uniform();
+  });
+}
+
+size_t steps_in_blocks(const Plan& plan) {
+  size_t count = 0;
+  for (const PlannedBlock& block : plan.blocks) count += block.steps.size();
+  return count;
+}
+
+TEST(Plan, ACounterStaysUniformInsideAVaryingBranch) {
+  EXPECT_EQ(varying_branches(plan_of(R"(
+    if_nz vThreadID.x
+      mov r0.x, l(0)
+      loop
+        uge r0.y, r0.x, cb0[0].x
+        breakc_nz r0.y
+        iadd r0.y, r0.x, vThreadID.x
+        store_structured u0.x, r0.y, l(0), r0.x
+        iadd r0.x, r0.x, l(1)
+      endloop
+    endif)")),
+            1);
+}
+
+TEST(Plan, ACounterThatOutlivesAVaryingExitVaries) {
+  EXPECT_EQ(varying_branches(plan_of(R"(
+    loop
+      ieq r0.y, r0.x, vThreadID.x
+      breakc_nz r0.y
+      iadd r0.x, r0.x, l(1)
+    endloop
+    if_nz r0.x
+      store_structured u0.x, l(0), l(0), l(1)
+    endif)")),
+            2);
+}
+
+TEST(Plan, MovesDeadResultsAndConstantsCostNoStepInABatch) {
+  const std::string store = "store_structured u0.x, vThreadID.x, l(0), r1.x";
+  EXPECT_EQ(
+      steps_in_blocks(plan_of("mul r0.xyzw, cb0[0].xyzw, l(2.0)\nmov r1.xy, r0.yxxx\nnot r2.x, vThreadID.x\n" + store)),
+      steps_in_blocks(plan_of("mov r1.x, l(1)\n" + store)));
+}
+
+TEST(Plan, OnlyVaryingBarriersAndWaitingLoopsSetLanesFree) {
+  EXPECT_EQ(plan_of("if_nz cb0[0].x\nsync_g_t\nendif").convergence, Convergence::in_step);
+  EXPECT_EQ(plan_of("if_nz vThreadID.x\nsync_g_t\nendif").convergence, Convergence::independent);
+  EXPECT_EQ(plan_of("loop\nimm_atomic_exch r0.x, u0, l(0,0,0,0), l(1)\nbreakc_z r0.x\nendloop").convergence,
+            Convergence::independent);
+}
+
+TEST(Plan, SmallGroupsShareABatch) {
+  EXPECT_GT(plan_of("ret", "1").shape.groups, 32);
+  EXPECT_EQ(plan_of("ret", "1024").shape.groups, 1);
+}
+
+}  // namespace
+}  // namespace sm5::detail::cpu

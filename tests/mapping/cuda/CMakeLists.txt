@@ -1,0 +1,1 @@
+sm5_add_test(emit_test SOURCES emit_test.cpp LIBRARIES sm5_mapping)

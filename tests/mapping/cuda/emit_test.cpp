@@ -1,0 +1,69 @@
+// The text that the emitter writes. What it does when run is tested in tests/devices.
+#include "mapping/cuda/emit.hpp"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+#include "mapping/listing/assemble.hpp"
+#include "mapping/read.hpp"
+
+namespace sm5::detail {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+std::string contents(const std::string& path) {
+  std::stringstream text;
+  text << std::ifstream(path, std::ios::binary).rdbuf();
+  return text.str();
+}
+
+Program corpus_program(const std::string& name) {
+  const std::string bytes = contents(SM5_SOURCE_DIR "/tests/corpus/" + name + ".dxbc");
+  return read_program(std::as_bytes(std::span(bytes)), name);
+}
+
+std::string emitted(const std::string& body) {
+  return emit_cuda(read_program(assemble("cs_5_0\ndcl_thread_group 64, 1, 1\n" + body, "test"), "test"));
+}
+
+// SM5_UPDATE_GOLDEN=1 rewrites the file, to be reviewed as a diff.
+TEST(Emit, MatchesTheGoldenFile) {
+  const std::string path = SM5_SOURCE_DIR "/tests/mapping/cuda/last_group_finishes.golden";
+  const std::string source = emit_cuda(corpus_program("atomics/last_group_finishes"));
+  if (std::getenv("SM5_UPDATE_GOLDEN") != nullptr) std::ofstream(path, std::ios::binary) << source;
+  EXPECT_EQ(source, contents(path));
+}
+
+TEST(Emit, NamesFromTheFileCannotBecomeCode) {
+  Program program = corpus_program("bench/and_scatter");
+  program.file = "x\n#error file";
+  program.declarations.resources[0].name = "a;\n#error b */ \\";
+  const std::string source = emit_cuda(program);
+  EXPECT_THAT(source, HasSubstr("t0_a_error_b"));
+  EXPECT_THAT(source, Not(HasSubstr("#error")));
+}
+
+TEST(Emit, IncludesOnlyWhatTheShaderUses) {
+  const std::string source = emit_cuda(corpus_program("bench/and_scatter"));
+  EXPECT_THAT(source, HasSubstr("atomics.cuh"));
+  EXPECT_THAT(source, Not(HasSubstr("float.cuh")));
+}
+
+// The simulator's memory is sequentially consistent, so no run would miss a fence.
+TEST(Emit, FencesReachAsFarAsDirect3DsDo) {
+  EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_uglobal"), HasSubstr("__threadfence();"));
+  EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_uglobal_t"),
+              testing::ContainsRegex("__threadfence\\(\\);.*__syncthreads"));
+  EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_ugroup"), HasSubstr("__threadfence_block();"));
+  EXPECT_THAT(emitted("dcl_uav_raw u0\nsync_uglobal"), HasSubstr("__threadfence_block();"));
+  EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nld_raw r0.x, l(0), u0.x"), HasSubstr("Memory::coherent"));
+}
+
+}  // namespace
+}  // namespace sm5::detail
