@@ -123,7 +123,10 @@ void check_command_name(const std::vector<std::string>& arguments) {
     throw Error(ErrorCode::invalid_argument, "give a command: run, translate or devices; see sm5 --help");
   }
   const std::string& name = arguments.front();
-  if (name.starts_with('-') || std::ranges::count(kCommands, name) != 0) return;
+  if (name == "-h" || name == "--help" || name == "--version" || std::ranges::count(kCommands, name) != 0) return;
+  if (name.starts_with('-')) {
+    throw Error(ErrorCode::invalid_argument, "the command comes first, not " + in_quotes(name) + "; see sm5 --help");
+  }
   if (std::ranges::count(kMissingCommands, name) != 0) {
     throw Error(ErrorCode::unsupported, fmt::format("this version of sm5 has no {} command", in_quotes(name)));
   }

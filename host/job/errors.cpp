@@ -14,8 +14,9 @@ bool same_letter(char a, char b) {
   return std::tolower(static_cast<unsigned char>(a)) == std::tolower(static_cast<unsigned char>(b));
 }
 
-// Levenshtein's, without regard to case.
+// Levenshtein's, without regard to case, and with letters out of order as one slip.
 size_t edit_distance(std::string_view a, std::string_view b) {
+  if (a != b && std::ranges::is_permutation(a, b)) return 1;
   std::vector<size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), size_t{0});
   for (const char letter : a) {

@@ -1,6 +1,8 @@
 // Typed access to a TOML document, in which every mistake is an error with its place.
 #pragma once
 
+// toml++ 3.3 asserts on some malformed text that it goes on to report properly.
+#define TOML_ASSERT(condition) static_assert(true)
 #include <toml++/toml.h>
 
 #include <filesystem>

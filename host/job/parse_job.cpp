@@ -120,6 +120,31 @@ void check_feature_level(const Field& level) {
              ErrorCode::unsupported);
 }
 
+// toml++ limits how deeply values nest, but recurses without limit on the parts of a.dotted.key.
+void check_key_depth(std::string_view text, const std::string& file) {
+  constexpr int kMaxDots = 16;
+  uint32_t line = 1;
+  int dots = 0;
+  char closer = 0;  // of the string or comment that the scan is in
+  for (size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    if (letter == '\n') {
+      ++line;
+      dots = 0;
+      closer = 0;
+    } else if (closer != 0) {
+      if (letter == closer) closer = 0;
+      if (letter == '\\' && closer == '"') ++i;
+    } else if (letter == '"' || letter == '\'' || letter == '#') {
+      closer = letter == '#' ? '\n' : letter;
+    } else if (letter == ',') {
+      dots = 0;
+    } else if (letter == '.' && ++dots > kMaxDots) {
+      throw Error(ErrorCode::invalid_job, "too many dots for a key, or a list without its commas", {file, line});
+    }
+  }
+}
+
 toml::table parse_toml(std::string_view text, const std::string& file) {
   if (text.starts_with("DXBC")) {
     throw Error(ErrorCode::invalid_job, "this is a shader; name it in a job file's [[step]], and run that", {file});
@@ -127,6 +152,7 @@ toml::table parse_toml(std::string_view text, const std::string& file) {
   if (text.find('\0') != std::string_view::npos) {
     throw Error(ErrorCode::invalid_job, "this is binary or UTF-16, but a job file is UTF-8 text", {file});
   }
+  check_key_depth(text, file);
   try {
     return toml::parse(text, file);
   } catch (const toml::parse_error& error) {

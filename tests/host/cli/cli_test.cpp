@@ -113,6 +113,7 @@ TEST_F(Cli, WrongArguments) {
            {"", "give a command"},
            {"rnu", "did you mean \"run\"?"},
            {"check good.toml", "no \"check\" command"},
+           {"--device cpu run good.toml", "the command comes first"},
            {"run", "JOB"},
            {"run good.toml --fast", "--fast"},
            {"run good.toml --device gpu", "--device takes"},

@@ -63,9 +63,18 @@ TEST(Parse, RefusesWhatIsNotAJob) {
                   {"\n[bufer.a]", 2, R"(unknown key "bufer"; did you mean "buffer"?)"},
                   {"[buffer]\ncount = 1", 2, "[buffer.NAME]"},
                   {"[[buffer]]", 1, "[buffer.NAME]"},
+                  {"[=]", 1, "not valid TOML"},
                   {"[step]", 1, "[[step]]"},
                   {"step = [1]", 1, "takes a table, not an integer"}},
                  parse);
+}
+
+TEST(Parse, RefusesKeysDeepEnoughToOverflowTheStack) {
+  std::string key;
+  for (int i = 0; i < 100'000; ++i) key += "a.',#'.";
+  expect_refused({{"\n" + key + "z = 1", 2, "too many dots"}, {"[" + key + "z]", 1, "too many dots"}}, parse);
+  const std::string dots(40, '.');
+  EXPECT_EQ(parse("# " + dots + "\n[buffer.a]\nfile = \"\\\"" + dots + "\"").buffers.size(), 1U);
 }
 
 TEST(Parse, RefusesWrongBuffers) {

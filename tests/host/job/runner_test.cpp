@@ -71,8 +71,12 @@ TEST_F(Runner, BindsByHlslNameAndIgnoresUndeclaredRegisters) {
 }
 
 TEST_F(Runner, AConstantBufferCanBeAWindow) {
-  JobRunner runner = prepare("c = { data = [4, 0, 0, 0, 2, 0, 0, 0] }\n" +
-                             step("histogram", "t0 = 'a'\nu0 = 'b'\ncb0 = { resource = 'c', first = 1 }"));
+  std::string constants(512, '\0');
+  constants[0] = 4;
+  constants[256] = 2;
+  write("c.bin", constants);
+  JobRunner runner = prepare("c = { file = 'c.bin' }\n" +
+                             step("histogram", "t0 = 'a'\nu0 = 'b'\ncb0 = { resource = 'c', first = 16 }"));
   runner.run();
   EXPECT_THAT(words(runner, "b"), ElementsAre(1, 1, 0, 0));
 }
