@@ -126,8 +126,7 @@ class InstructionDecoder {
     const size_t count = instruction.words.size();
     if (instruction.holds_immediate_constants() && count % 4 != 0) fail("the constants end within a vector");
     if (row_.opcode == Opcode::customdata) return;
-    // Microsoft's compiler pads this one.
-    if (row_.opcode == Opcode::samplepos && count == 1) return;
+    if (row_.has(trait::padded) && count == 1) return;
     uint64_t expected = form_.word_count;
     if (count >= expected && !form_.arguments.empty() && form_.arguments.back().kind == FormItem::Kind::list) {
       expected += form_.arguments.back().get(instruction);

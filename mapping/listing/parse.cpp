@@ -53,7 +53,7 @@ class InstructionParser {
     if (instruction_.info().family != Family::declaration) parse_brackets();
     if (instruction_.opcode == Opcode::customdata) parse_immediate_constants();
     for (const FormItem& item : form_.arguments) parse_argument(item);
-    if (instruction_.opcode == Opcode::samplepos) instruction_.words.push_back(0);  // as Microsoft's compiler does
+    if (instruction_.info().has(trait::padded)) instruction_.words.push_back(0);
     if (instruction_.opcode == Opcode::store_uav_typed && instruction_.operands[0].component_count == 0) {
       instruction_.operands[0].set_mask(0xf);
     }

@@ -1,0 +1,4 @@
+sm5_add_test(reading_test
+  SOURCES bytecode_test.cpp listing_test.cpp read_test.cpp reading.cpp validate_test.cpp
+  LIBRARIES sm5_mapping
+)
