@@ -71,7 +71,7 @@ enum Trait : uint8_t {
   conditional = 4,  // has _z and _nz forms
   pixel_only = 8,
   approximate = 16,  // defined to a tolerance, so that devices may differ
-  padded = 32,       // Microsoft's compiler ends it with a word of 0
+  padded = 32,       // Microsoft's compiler may end it with a spare word
 };
 }
 

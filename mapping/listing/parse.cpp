@@ -53,7 +53,7 @@ class InstructionParser {
     if (instruction_.info().family != Family::declaration) parse_brackets();
     if (instruction_.opcode == Opcode::customdata) parse_immediate_constants();
     for (const FormItem& item : form_.arguments) parse_argument(item);
-    if (instruction_.info().has(trait::padded)) instruction_.words.push_back(0);
+    pad();
     if (instruction_.opcode == Opcode::store_uav_typed && instruction_.operands[0].component_count == 0) {
       instruction_.operands[0].set_mask(0xf);
     }
@@ -62,6 +62,13 @@ class InstructionParser {
 
  private:
   std::string_view mnemonic() const { return instruction_.info().mnemonic(); }
+
+  // In the cases where Microsoft's compiler does.
+  void pad() {
+    if (!instruction_.info().has(trait::padded)) return;
+    const RegisterType second = instruction_.operands[1].type;
+    if (second != RegisterType::null && second != RegisterType::rasterizer) instruction_.words.push_back(0);
+  }
 
   bool apply_suffix(std::string_view suffix) {
     const bool reads = std::ranges::count(instruction_.info().roles, Role::resource) != 0;

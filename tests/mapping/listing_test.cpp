@@ -27,6 +27,10 @@ TEST(Listing, TheCompilersAndOursAssembleToTheCompilersTokens) {
     std::erase_if(program.instructions, [](const Instruction& instruction) {
       return instruction.opcode == Opcode::customdata && !instruction.holds_immediate_constants();
     });
+    // Nor the spare words, in which the compiler leaves garbage.
+    for (Instruction& instruction : program.instructions) {
+      if (instruction.info().has(trait::padded) && !instruction.words.empty()) instruction.words = {0};
+    }
     const std::string theirs = test_text(path.substr(0, path.rfind('.')) + ".asm");
     EXPECT_EQ(encode_tokens(assembled(theirs)), encode_tokens(program)) << path;
     EXPECT_EQ(encode_tokens(assembled(print_program(program))), encode_tokens(program)) << path;
