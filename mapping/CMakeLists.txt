@@ -25,6 +25,7 @@ add_library(sm5_mapping STATIC
   read.cpp
   registers.cpp
   scalarize.cpp
+  trim_arrays.cpp
   unsupported.cpp
   validate/access.cpp
   validate/blocks.cpp

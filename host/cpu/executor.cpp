@@ -28,6 +28,7 @@ void Executor::begin_launch(const Launch& launch, Deadline deadline) {
 
 bool Executor::run_batch(uint64_t first_group, uint32_t count) {
   workspace_.begin_batch(first_group, count);
+  work_since_clock_ += workspace_.scratch_words() / plan_.shape.row_words;
   active_ = Mask::range(0, count * plan_.shape.group_threads);
   for (BlockId id = 0; id != kNone;) {
     const PlannedBlock& block = plan_.blocks[id];

@@ -17,6 +17,8 @@ class Workspace {
   // Makes ready for `count` groups, the first of which has that place in x, y, z order.
   void begin_batch(uint64_t first_group, uint32_t count);
 
+  // What begin_batch has to zero.
+  size_t scratch_words() const { return scratch_words_; }
   Batch batch() const { return {rows_.get(), regions_.data()}; }
 
  private:

@@ -35,10 +35,12 @@ BatchShape choose_shape(const Program& program) {
     retries |= loops > 0 && instruction.opcode == Opcode::imm_atomic_cmp_exch;
   }
   const uint32_t threads = declarations.group_threads();
-  uint32_t scratch_words = 1;
-  for (const auto& [number, memory] : declarations.shared) scratch_words += memory.word_count;
-  const uint32_t groups = std::max(
-      1u, std::min((retries ? kWantedLanesWithRetries : kWantedLanes) / threads, kMostScratchWords / scratch_words));
+  uint32_t group_words = 1, lane_words = 1;
+  for (const auto& [number, memory] : declarations.shared) group_words += memory.word_count;
+  for (const auto& [number, size] : declarations.indexable_temps) lane_words += size.length * size.components;
+  const uint32_t lanes =
+      std::clamp(kMostScratchWords / lane_words, kWarp, retries ? kWantedLanesWithRetries : kWantedLanes);
+  const uint32_t groups = std::max(1u, std::min(lanes / threads, kMostScratchWords / group_words));
   // The half warp more keeps rows from falling into the same cache sets.
   return {threads, groups, (threads * groups + kWarp - 1) / kWarp * kWarp + kWarp / 2};
 }

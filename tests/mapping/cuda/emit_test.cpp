@@ -55,6 +55,10 @@ TEST(Emit, IncludesOnlyWhatTheShaderUses) {
   EXPECT_THAT(source, Not(HasSubstr("float.cuh")));
 }
 
+TEST(Emit, AnArrayHasOnlyTheComponentsThatAreWritten) {
+  EXPECT_THAT(emitted("dcl_indexableTemp x0[9], 4\nmov x0[r0.x].y, x0[1].w"), HasSubstr("IndexableTemp<9, 2>"));
+}
+
 // The simulator's memory is sequentially consistent, so no run would miss a fence.
 TEST(Emit, FencesReachAsFarAsDirect3DsDo) {
   EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_uglobal"), HasSubstr("__threadfence();"));
