@@ -1,8 +1,9 @@
-"""Runs clang-tidy on a build's C++ files and on each .cuh header, skipping those that passed before as they are now."""
+"""Runs clang-tidy on a build's sources and on each .cuh header, skipping those that passed before as they are now."""
 
 import argparse
 import functools
 import hashlib
+import itertools
 import json
 import os
 import re
@@ -10,7 +11,7 @@ import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -20,26 +21,64 @@ SETTINGS = ROOT / ".clang-tidy"
 @dataclass(frozen=True)
 class Unit:
     file: Path
-    compiler: str
-    flags: tuple[str, ...]
+    preprocessor: list[str]
+    flags: list[str]  # for the preprocessor and for clang-tidy
+    clang_flags: list[str] = field(default_factory=list)
 
 
-def compiled_units(build: Path) -> list[Unit]:
-    """One for each source file, however many targets compile it. clang-tidy 19 cannot parse CUDA 13's .cu files."""
+def find_toolkit(build: Path) -> Path | None:
+    for file in build.glob("CMakeFiles/*/CMakeCUDACompiler.cmake"):
+        if found := re.search(r'CMAKE_CUDA_COMPILER_TOOLKIT_ROOT "(.+)"', file.read_text()):
+            return Path(found[1])
+    return None
+
+
+def cuda_unit(file: Path, flags: list[str], side: str, toolkit: Path, build: Path) -> Unit:
+    # Clang 19 includes one header that CUDA 13 dropped, and one of cuRAND's. With empty ones it parses the rest.
+    stand_ins = build / "tidy-include"
+    stand_ins.mkdir(exist_ok=True)
+    for name in ("texture_fetch_functions.h", "curand_mtgp32_kernel.h"):
+        (stand_ins / name).touch()
+    clang_flags = ["-xcuda", f"--cuda-{side}-only", f"--cuda-path={toolkit}", "--cuda-gpu-arch=sm_80", "-nocudalib"]
+    clang_flags += ["-Wno-unknown-cuda-version", f"-isystem{stand_ins}", f"-isystem{toolkit}/include/cccl"]
+    return Unit(file, [str(toolkit / "bin/nvcc"), "-x", "cu"], flags, clang_flags)
+
+
+def search_flags(nvcc_flags: list[str]) -> list[str]:
+    """Those that mean the same to Clang."""
+    flags = []
+    for previous, flag in itertools.pairwise(["", *nvcc_flags]):
+        if flag.startswith(("-D", "-I", "-std=")):
+            flags.append(flag)
+        elif previous == "-isystem" or flag.startswith("-isystem="):
+            flags += ["-isystem", flag.removeprefix("-isystem=")]
+    return flags
+
+
+def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
+    """One for each source file, however many targets compile it."""
     units: dict[Path, Unit] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         file = Path(entry["file"])
-        if file.suffix == ".cpp" and not file.is_relative_to(build):
-            compiler, *arguments = shlex.split(entry["command"])
-            flags = arguments[: arguments.index("-o")]
-            units.setdefault(file, Unit(file, compiler, tuple(flag for flag in flags if flag != "-Werror")))
+        if file.is_relative_to(build):
+            continue
+        compiler, *arguments = shlex.split(entry["command"])
+        flags = [flag for flag in arguments[: arguments.index("-o")] if flag != "-Werror"]
+        if toolkit and file.suffix == ".cu":
+            units[file] = cuda_unit(file, search_flags(flags), "host", toolkit, build)
+        else:
+            units[file] = Unit(file, [compiler], flags)
     return list(units.values())
 
 
-def header_units(compiler: str) -> list[Unit]:
-    """The device headers by themselves, since only generated CUDA includes some of them."""
-    flags = ("-xc++", "-std=c++17", f"-I{ROOT / 'kernels/include'}")
-    return [Unit(file, compiler, flags) for file in sorted((ROOT / "kernels").rglob("*.cuh"))]
+def header_units(build: Path, toolkit: Path | None) -> list[Unit]:
+    """The device headers, as the host and the device see them: only generated CUDA includes some of their code."""
+    flags = ["-std=c++17", f"-I{ROOT / 'kernels/include'}"]
+    headers = sorted((ROOT / "kernels").rglob("*.cuh"))
+    units = [Unit(file, ["c++"], ["-xc++", *flags]) for file in headers]
+    if toolkit:
+        units += [cuda_unit(file, flags, "device", toolkit, build) for file in headers]
+    return units
 
 
 @functools.cache
@@ -49,9 +88,10 @@ def digest(file: Path) -> str:
 
 def fingerprint(unit: Unit, build: Path, version: str) -> str:
     """Covers all that decides the verdict, but not where the checkout is."""
-    rule = subprocess.check_output([unit.compiler, *unit.flags, "-M", unit.file], cwd=build, text=True)
-    names = [name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |[^\s\\])+", rule)[1:]]
-    parts = [version, digest(SETTINGS), *unit.flags, *(f"{name} {digest(build / name)}" for name in names)]
+    rule = subprocess.check_output([*unit.preprocessor, *unit.flags, "-M", unit.file], cwd=build, text=True)
+    names = [name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |[^\s\\])+", rule.partition(": ")[2])]
+    parts = [version, digest(SETTINGS), *unit.flags, *unit.clang_flags]
+    parts += [f"{name} {digest(build / name)}" for name in names]
     return hashlib.sha256("\n".join(parts).replace(str(ROOT), "").encode()).hexdigest()
 
 
@@ -59,7 +99,8 @@ def passes(unit: Unit, clang_tidy: Path, build: Path, version: str, stamps: Path
     stamp = stamps / fingerprint(unit, build, version)
     if stamp.exists():
         return True
-    command = [str(clang_tidy), "--quiet", f"--config-file={SETTINGS}", str(unit.file), "--", *unit.flags]
+    command = [str(clang_tidy), "--quiet", f"--config-file={SETTINGS}", str(unit.file), "--"]
+    command += unit.flags + unit.clang_flags
     result = subprocess.run(command, cwd=build, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, flush=True)
@@ -82,8 +123,8 @@ def main() -> int:
 
     version = subprocess.check_output([clang_tidy, "--version"], text=True)
     stamps = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sm5-lint"
-    units = compiled_units(build)
-    units += header_units(units[0].compiler)
+    toolkit = find_toolkit(build)
+    units = compiled_units(build, toolkit) + header_units(build, toolkit)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         verdicts = list(pool.map(lambda unit: passes(unit, clang_tidy, build, version, stamps), units))
     print(f"clang-tidy: {sum(verdicts)} of {len(verdicts)} files are clean")
