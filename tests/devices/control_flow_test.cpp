@@ -8,17 +8,14 @@ namespace {
 
 class ControlFlow : public DeviceTest {
  protected:
-  // `body` is a subroutine, so that `ret` keeps its result. It gets per-thread inputs, then each input uniformly.
+  // `body` gets per-thread inputs, then each input uniformly.
   void check(const std::string& body, const std::function<uint32_t(uint32_t)>& function) {
     constexpr uint32_t kInputs = 3 * 37;
     const Shader shader =
         compile(compute_listing({37, 1, 1}, "dcl_constantbuffer CB0[1], immediateIndexed; dcl_uav_structured u0, 4",
                                 fmt::format(R"(
-      if_z cb0[0].x; mov r1.x, vThreadID.x; call label0; else; mov r1.x, cb0[0].y; call label0; endif
-      store_structured u0.x, vThreadID.x, l(0), r0.x
-      ret
-      label label0
-      {})",
+      if_z cb0[0].x; mov r1.x, vThreadID.x; {0}; else; mov r1.x, cb0[0].y; {0}; endif
+      store_structured u0.x, vThreadID.x, l(0), r0.x)",
                                             body)));
     Words expected(kInputs);
     for (uint32_t input = 0; input < kInputs; ++input) expected[input] = function(input);
@@ -89,7 +86,7 @@ TEST_P(ControlFlow, SwitchesShareCasesAndTakeDefaultAnywhere) {
           switch r2.x; case l(2); iadd r0.x, r0.x, l(3); break; endswitch
           iadd r0.x, r0.x, l(1); break
         case l(8)
-          ret
+          store_structured u0.x, vThreadID.x, l(0), r0.x; ret
       endswitch
       iadd r0.x, r0.x, l(5)
     endloop)",
@@ -111,30 +108,13 @@ TEST_P(ControlFlow, SwitchesShareCasesAndTakeDefaultAnywhere) {
         });
 }
 
-TEST_P(ControlFlow, SubroutinesShareRegistersAndReturnToTheirCaller) {
-  check(R"(
-    and r2.xyz, r1.xxxx, l(1, 2, 4, 0)
-    callc_nz r2.x, label1; callc_z r2.y, label2; call label1
-    ret
-    label label1
-    iadd r0.x, r0.x, l(1)
-    loop; retc_nz r2.z; call label2; break; endloop
-    iadd r0.x, r0.x, l(100)
-    ret
-    label label2
-    ishl r0.x, r0.x, l(1))",
-        [](uint32_t n) {
-          const auto first = [&](uint32_t x) { return (n & 4) != 0 ? x + 1 : (x + 1) * 2 + 100; };
-          return first(((n & 1) != 0 ? first(0) : 0) * ((n & 2) == 0 ? 2 : 1));
-        });
-}
-
 TEST_P(ControlFlow, NestsSixtyFourDeep) {
+  constexpr uint32_t kDepth = 63;  // check() adds one
   std::string body;
-  for (int depth = 0; depth < 64; ++depth)
+  for (uint32_t depth = 0; depth < kDepth; ++depth)
     add_line(body, "ult r2.x, l({}), r1.x; if_nz r2.x; iadd r0.x, r0.x, l(1)", depth);
-  for (int depth = 0; depth < 64; ++depth) add_line(body, "iadd r0.x, r0.x, l(100); endif");
-  check(body, [](uint32_t n) { return std::min(n, 64u) * 101; });
+  for (uint32_t depth = 0; depth < kDepth; ++depth) add_line(body, "iadd r0.x, r0.x, l(100); endif");
+  check(body, [](uint32_t n) { return std::min(n, uint32_t{kDepth}) * 101; });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// With SM5_TEST_COVERAGE set, the run fails unless its shaders held every instruction that works without textures.
+// With SM5_TEST_COVERAGE set, the run fails unless its shaders held every instruction that the devices run.
 #include <cstdlib>
 
 #include "mapping/listing/assemble.hpp"
@@ -14,10 +14,11 @@ using detail::Opcode;
 bool needs_a_test(const detail::OpcodeInfo& info) {
   const std::set<Family> families = {Family::arithmetic, Family::control, Family::sync,   Family::load,
                                      Family::store,      Family::query,   Family::atomic, Family::counter};
-  const std::set<Opcode> not_for_buffers = {Opcode::ldms,       Opcode::ldms_s,    Opcode::resinfo,
-                                            Opcode::sampleinfo, Opcode::samplepos, Opcode::fcall};
-  return families.contains(info.family) && !info.has(detail::trait::pixel_only) &&
-         !not_for_buffers.contains(info.opcode);
+  // Textures, subroutines and the status of tiled resources are refused.
+  const std::set<Opcode> refused = {Opcode::ldms, Opcode::resinfo, Opcode::sampleinfo, Opcode::samplepos,
+                                    Opcode::call, Opcode::callc,   Opcode::label,      Opcode::fcall};
+  return families.contains(info.family) && !info.has(detail::trait::pixel_only) && !refused.contains(info.opcode) &&
+         !info.name.ends_with("_s");
 }
 
 class Coverage : public testing::Environment {

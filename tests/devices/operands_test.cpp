@@ -164,17 +164,16 @@ TEST_P(Operands, ThatAreUnboundReadZeroAndDropWrites) {
   expect_snippets(device(), compile(snippet_listing(declarations, snippets)), snippets);
 }
 
-TEST_P(Operands, ReportSizesAndFullyMappedStatus) {
+TEST_P(Operands, ThatAreResourcesSwizzleTheResult) {
   const std::string declarations = R"(
     dcl_resource_raw t0; dcl_resource_structured t1, 12; dcl_resource_buffer (uint,uint,uint,uint) t2
     dcl_uav_typed_buffer (uint,uint,uint,uint) u0)";
-  const std::string check = "; check_access_fully_mapped r0.w, r1.x";
   const std::vector<Snippet> snippets = {
       {{0, 0, 0, 0}, "bufinfo r0.xw, t0.xyzw; bufinfo r0.y, t1.xyzw; bufinfo r0.z, t2.xyzw", {24, 2, 3, 24}},
-      {{4, 0, 0, 0}, "ld_raw_s r0.xy, r1.x, r0.x, t0.xyxx" + check, {2, 3, 0, kTrue}},
-      {{1, 0, 0, 0}, "ld_structured_s r0.xy, r1.x, r0.x, l(4), t1.yxxx" + check, {6, 5, 0, kTrue}},
-      {{2, 0, 0, 0}, "ld_s r0.xyz, r1.x, r0.xxxx, t2.xyww" + check, {5, 6, 1, kTrue}},
-      {{9, 0, 0, 0}, "ld_uav_typed_s r0.xy, r1.x, r0.xxxx, u0.xwxx" + check, {0, 1, 0, kTrue}},
+      {{4, 0, 0, 0}, "ld_raw r0.xy, r0.x, t0.xyxx", {2, 3, 0, 0}},
+      {{1, 0, 0, 0}, "ld_structured r0.xy, r0.x, l(4), t1.yxxx", {6, 5, 0, 0}},
+      {{2, 0, 0, 0}, "ld r0.xyz, r0.xxxx, t2.xyww", {5, 6, 1, 0}},
+      {{9, 0, 0, 0}, "ld_uav_typed r0.xy, r0.xxxx, u0.xwxx", {0, 1, 0, 0}},
       {{1, 9, 9, 9}, "ld r0.xy, r0.xyzw, t2.xyzw", {3, 4, 9, 9}},
   };
   const Words data = {1, 2, 3, 4, 5, 6};

@@ -28,11 +28,8 @@ SM5_ON_EVERY_DEVICE(Timeouts);
 
 TEST_P(Timeouts, EndAnEmptyLoop) { expect_timeout("loop; endloop", {3}); }
 
-TEST_P(Timeouts, EndALoopThatOnlyContinuesInASubroutine) {
-  expect_timeout(
-      "loop; call label0; endloop; ret; label label0; ld_raw r0.x, l(0), u0.xxxx; loop; continuec_z r0.x; break; "
-      "endloop",
-      {3});
+TEST_P(Timeouts, EndAnInnerLoopThatOnlyContinues) {
+  expect_timeout("loop; ld_raw r0.x, l(0), u0.xxxx; loop; continuec_z r0.x; break; endloop; endloop", {3});
 }
 
 TEST_P(Timeouts, EndALoopRoundABarrier) {

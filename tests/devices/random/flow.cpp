@@ -28,11 +28,6 @@ ProgramGenerator::ProgramGenerator(uint32_t seed) : random_(seed) {
   for (uint32_t r = 0; r < kDataRegisters; ++r)
     add_line(body, "store_structured u0.xyzw, r7.x, l({}), r{}.xyzw", r * 16, r);
   body += kStoreChecksum;
-  for (uint32_t label = 0; label < kSubroutines; ++label) {
-    // Its loops count in registers that no caller's do.
-    add_line(body, "ret; label label{}", label);
-    body += block({.depth = kDeepest - 2, .loops = kDeepest, .converged = false, .in_subroutine = true}, 3);
-  }
   listing_ = compute_listing(group_size_, declarations(), body);
 }
 
@@ -49,12 +44,6 @@ std::string ProgramGenerator::statement(const Place& place) {
   }
   if (one_in(place.depth == 0 ? 30 : 6)) return jump(place);
   if (place.converged && one_in(8)) return exchange();
-  if (!place.in_subroutine && one_in(30)) {
-    const std::string label = fmt::format("label{}\n", below(kSubroutines));
-    if (one_in(2)) return "call " + label;
-    const std::string condition = choose(place, false, 1);
-    return condition + "callc" + test() + " r8.x, " + label;
-  }
   return straight_line();
 }
 

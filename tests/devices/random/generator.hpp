@@ -37,13 +37,11 @@ class ProgramGenerator {
     uint32_t depth = 0;
     uint32_t loops = 0;
     bool converged = true;
-    bool in_subroutine = false;
     std::optional<bool> break_converged;  // of what `break` leaves, if there is such a thing
     std::optional<bool> continue_converged;
   };
 
   static constexpr uint32_t kDataRegisters = 6;
-  static constexpr uint32_t kSubroutines = 2;
 
   // Not the standard's distributions, which differ between libraries.
   uint32_t below(size_t limit) { return uint32_t(random_() % limit); }
