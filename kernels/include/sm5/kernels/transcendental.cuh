@@ -46,7 +46,7 @@ SM5_FN uint32_t sine_series(float x, uint32_t quarter_turns) {
   constexpr uint32_t kLargestReduced = 0x4e800000;  // 2^30, whose quadrant still fits an integer
   const uint32_t bits = op::absolute(as_bits(x));
   const float magnitude = as_float(select_bits(truth(bits < kLargestReduced), bits, kLargestReduced));
-  const auto quadrant = int32_t(double(magnitude) * 0.63661977236758134 + 0.5);
+  const auto quadrant = int32_t(rint(double(magnitude) * 0.63661977236758134));
   const auto r = float(double(magnitude) - quadrant * 1.5707963267948966);
   const float sine = r * polynomial(r * r, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880);
   const float cosine = polynomial(r * r, 1.0f, -0.5f, 1.0f / 24, -1.0f / 720, 1.0f / 40320);
