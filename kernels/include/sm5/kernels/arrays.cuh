@@ -2,7 +2,7 @@
 #ifndef SM5_KERNELS_ARRAYS_CUH
 #define SM5_KERNELS_ARRAYS_CUH
 
-#include "sm5/kernels/views.cuh"
+#include "sm5/kernels/descriptors.cuh"
 
 namespace sm5 {
 
@@ -11,10 +11,18 @@ struct ConstantView {
   const uint32_t* words;
   uint32_t count;  // of 16-byte constants
 
-  SM5_FN bool contains(uint32_t index) const { return index < count; }
-  SM5_FN static uint32_t word_index(uint32_t index, uint32_t component) { return index * 4 + component; }
   SM5_FN uint32_t at(uint32_t index, uint32_t component) const {
-    return contains(index) ? detail::load<Memory::read_only>(words + word_index(index, component)) : 0;
+#ifdef __CUDA_ARCH__
+    // With the guard inside, the compiler may merge these and move them out of loops. It would move an unguarded one
+    // out of its `if` too.
+    uint32_t value;
+    asm("{ .reg .pred inside; setp.lt.u32 inside, %2, %3; mov.u32 %0, 0; @inside ld.global.nc.u32 %0, [%1]; }"
+        : "=r"(value)
+        : "l"(words + uint64_t(index) * 4 + component), "r"(index), "r"(count));
+    return value;
+#else
+    return index < count ? words[index * 4 + component] : 0;
+#endif
   }
 };
 

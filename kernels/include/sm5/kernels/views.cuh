@@ -28,25 +28,11 @@ SM5_FN std::atomic<Unit>& as_atomic(const Unit* unit) {
 }
 #endif
 
-#ifdef __CUDA_ARCH__
-// Unlike __ldg this is not volatile, so a load that is repeated or unused can be removed.
-SM5_FN uint32_t load_read_only(const uint32_t* word) {
-  uint32_t value;
-  asm("ld.global.nc.u32 %0, [%1];" : "=r"(value) : "l"(word));
-  return value;
-}
-
-template <class Unit>
-SM5_FN Unit load_read_only(const Unit* unit) {
-  return __ldg(unit);
-}
-#endif
-
 template <Memory M, class Unit>
 SM5_FN Unit load(const Unit* unit) {
 #ifdef __CUDA_ARCH__
   if constexpr (M == Memory::read_only)
-    return load_read_only(unit);
+    return __ldg(unit);
   else if constexpr (M == Memory::coherent)
     return *static_cast<const volatile Unit*>(unit);
   else
