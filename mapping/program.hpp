@@ -11,6 +11,7 @@
 #include "mapping/instruction.hpp"
 #include "mapping/reflection.hpp"
 #include "sm5/error.hpp"
+#include "sm5/hlsl/view_needs.cuh"
 
 namespace sm5::detail {
 
@@ -21,8 +22,6 @@ constexpr uint32_t kMaxBlockDepth = 64;
 
 // The last slot of a range that has no end.
 constexpr uint32_t kUnboundedSlot = 0xffffffff;
-
-enum class ViewKind : uint8_t { raw, structured, typed, constants, sampler };
 
 // What the instructions do with a register, which decides the views that can serve it.
 struct Usage {

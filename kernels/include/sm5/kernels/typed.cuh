@@ -43,6 +43,7 @@ struct TypedView {
   SM5_FN bool contains(Address element) const { return element < count; }
   // An atomic takes it as a word, since the host allows atomics on 32-bit formats alone.
   SM5_FN uint32_t word_index(Address element) const { return element; }
+  SM5_FN TypedView empty_unless(bool condition) const { return {words, condition ? count : 0, layout}; }
 };
 
 template <Memory M>

@@ -1,0 +1,79 @@
+#ifndef SM5_HLSL_BYTE_ADDRESS_BUFFER_CUH
+#define SM5_HLSL_BYTE_ADDRESS_BUFFER_CUH
+
+#include "sm5/hlsl/interlocked.cuh"
+#include "sm5/hlsl/resource.cuh"
+
+namespace sm5 {
+namespace detail {
+
+template <Memory M>
+struct RawPlace {
+  RawView<M> view;
+  uint32_t address;
+
+  SM5_FN RawView<M> atomic_view() const { return view; }
+};
+
+template <Memory M>
+class ByteAddressResource : public BufferResource<ByteAddressResource<M>> {
+ public:
+  using BufferResource<ByteAddressResource>::BufferResource;
+  using Coherent = ByteAddressResource<Memory::coherent>;
+
+  SM5_FN static constexpr ViewNeeds needs() { return {ViewKind::raw, M != Memory::read_only, 4}; }
+
+  // For the assembly-level functions, such as imm_atomic_umax.
+  SM5_FN RawView<M> view() const { return raw_view<M>(this->buffer_); }
+
+  SM5_FN void GetDimensions(uint& bytes) const { bytes = bufinfo(view()); }
+
+  SM5_FN uint Load(uint byte_offset) const { return load<uint>(byte_offset); }
+  SM5_FN uint2 Load2(uint byte_offset) const { return load<uint2>(byte_offset); }
+  SM5_FN uint3 Load3(uint byte_offset) const { return load<uint3>(byte_offset); }
+  SM5_FN uint4 Load4(uint byte_offset) const { return load<uint4>(byte_offset); }
+
+  SM5_FN void Store(uint byte_offset, uint value) const { store(byte_offset, value); }
+  SM5_FN void Store2(uint byte_offset, uint2 value) const { store(byte_offset, value); }
+  SM5_FN void Store3(uint byte_offset, uint3 value) const { store(byte_offset, value); }
+  SM5_FN void Store4(uint byte_offset, uint4 value) const { store(byte_offset, value); }
+
+  // A word has the type of the value, so InterlockedMax(0, 5) is signed and InterlockedMax(0, 5u) is not.
+#define SM5_METHOD(Name)                                                         \
+  template <class Value, class... Rest>                                          \
+  SM5_FN void Name(uint byte_offset, const Value& value, Rest&&... rest) const { \
+    using Word = Element<decltype(value_of(value)), RawPlace<M>>;                \
+    sm5::Name(Word({view(), byte_offset}), value, static_cast<Rest&&>(rest)...); \
+  }
+
+  SM5_METHOD(InterlockedAdd)
+  SM5_METHOD(InterlockedAnd)
+  SM5_METHOD(InterlockedOr)
+  SM5_METHOD(InterlockedXor)
+  SM5_METHOD(InterlockedMin)
+  SM5_METHOD(InterlockedMax)
+  SM5_METHOD(InterlockedExchange)
+  SM5_METHOD(InterlockedCompareStore)
+  SM5_METHOD(InterlockedCompareExchange)
+#undef SM5_METHOD
+
+ private:
+  template <class T>
+  SM5_FN T load(uint byte_offset) const {
+    return from_register<T>(ld_raw<(1u << WordsOf<T>::count) - 1>(view(), byte_offset));
+  }
+
+  template <class T>
+  SM5_FN void store(uint byte_offset, T value) const {
+    store_raw<WordsOf<T>::count>(view(), byte_offset, to_register(value));
+  }
+};
+
+}  // namespace detail
+
+using ByteAddressBuffer = detail::ByteAddressResource<Memory::read_only>;
+using RWByteAddressBuffer = detail::ByteAddressResource<Memory::global>;
+
+}  // namespace sm5
+
+#endif

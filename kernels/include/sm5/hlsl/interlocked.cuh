@@ -1,0 +1,166 @@
+// HLSL's Interlocked functions: on an element of a resource, on a shared variable, or on a local variable, where each
+// is the plain operation.
+#ifndef SM5_HLSL_INTERLOCKED_CUH
+#define SM5_HLSL_INTERLOCKED_CUH
+
+#include "sm5/hlsl/element.cuh"
+
+namespace sm5 {
+namespace detail {
+
+#ifdef __CUDA_ARCH__
+// The compiler cannot tell where the result points. Otherwise it would warn of an atomic on a local variable, in the
+// very branch that excludes one.
+SM5_FN uint64_t opaque(uint64_t address) {
+  asm("" : "+l"(address));
+  return address;
+}
+#endif
+
+// Which memory the variable is in folds at compile time, leaving the plain operation or one atomic in its state space.
+template <AtomicOp Op>
+SM5_FN uint32_t update_variable(uint32_t* word, uint32_t value, uint32_t compare) {
+#ifdef __CUDA_ARCH__
+  if (__isLocal(word)) {
+    const uint32_t old = *word;
+    *word = updated<Op>(old, value, compare);
+    return old;
+  }
+  if (__isShared(word)) {
+    return fetch_update<Op>(static_cast<uint32_t*>(__cvta_shared_to_generic(opaque(__cvta_generic_to_shared(word)))),
+                            value, compare);
+  }
+  word = static_cast<uint32_t*>(__cvta_global_to_generic(opaque(__cvta_generic_to_global(word))));
+#endif
+  return fetch_update<Op>(word, value, compare);
+}
+
+// What can be the first argument. A read-only resource gives values, which are neither of the cases below.
+template <class Destination>
+struct Target {
+  using Value = void;
+  static constexpr bool writable = false;
+};
+
+template <class T>
+struct Target<const T&> : Target<T> {};
+
+template <class T>
+struct Target<T&> {
+  using Value = T;
+  static constexpr bool writable = true;
+
+  template <AtomicOp Op>
+  SM5_FN static uint32_t update(const volatile T& variable, uint32_t value, uint32_t compare) {
+    return update_variable<Op>(reinterpret_cast<uint32_t*>(const_cast<T*>(&variable)), value, compare);
+  }
+};
+
+template <class T>
+struct Target<volatile T&> : Target<T&> {};
+
+template <class T, class Place>
+struct Target<Element<T, Place>> {
+  using Value = T;
+  static constexpr bool writable = decltype(Place::view)::memory != Memory::read_only;
+
+  template <AtomicOp Op>
+  SM5_FN static uint32_t update(const Element<T, Place>& element, uint32_t value, uint32_t compare) {
+    return guarded_atomic<Op>(element.place.atomic_view(), element.place.address, value, compare);
+  }
+};
+
+template <class T, class Place>
+struct Target<Element<T, Place>&> : Target<Element<T, Place>> {};
+
+// An operand may itself be an element, as in InterlockedAdd(total, counts[i]).
+template <class T>
+SM5_FN T value_of(T value) {
+  return value;
+}
+
+template <class T, class Place>
+SM5_FN T value_of(const Element<T, Place>& element) {
+  return element;
+}
+
+// Min and max are signed only if the destination and the value both are, as Microsoft's compiler has it.
+template <AtomicOp Op, class Held, class Value>
+constexpr AtomicOp kSigned = !kSame<Held, int> || !kSame<Value, int> ? Op
+                             : Op == AtomicOp::umax                  ? AtomicOp::imax
+                             : Op == AtomicOp::umin                  ? AtomicOp::imin
+                                                                     : Op;
+
+// The branches keep a misuse to one error.
+template <AtomicOp Op, class Destination, class Compare, class Value, class Original>
+SM5_FN void interlocked(Destination&& destination, Compare compare, Value value, Original* original) {
+  using To = Target<Destination>;
+  using Held = typename To::Value;
+  constexpr bool floats = Op == AtomicOp::exch && kSame<Held, float> && kSame<Value, float>;
+  if constexpr (!To::writable) {
+    static_assert(kNever<Held>, "sm5: Interlocked functions need a writable resource (RW...) or a variable");
+  } else if constexpr (!floats && !(kInteger<Held> && kInteger<Compare> && kInteger<Value>)) {
+    static_assert(kNever<Held>, "sm5: Interlocked functions take int or uint (and InterlockedExchange float)");
+  } else if constexpr (!kSame<Original, void> && !(floats ? kSame<Original, float> : kInteger<Original>)) {
+    static_assert(kNever<Held>, "sm5: the original value needs a writable int or uint (a float if one is exchanged)");
+  } else {
+    [[maybe_unused]] const uint32_t old = To::template update<kSigned<Op, Held, Value>>(
+        destination, bit_cast<uint32_t>(value), bit_cast<uint32_t>(compare));
+    if constexpr (!kSame<Original, void>) *original = bit_cast<Original>(old);
+  }
+}
+
+// Gives the original value to a variable or to an element.
+template <AtomicOp Op, class Destination, class Compare, class Value, class Original>
+SM5_FN void interlocked_into(Destination&& destination, Compare compare, Value value, Original&& original) {
+  if constexpr (!Target<Original>::writable) {
+    static_assert(kNever<Original>, "sm5: the original value needs a variable or a writable element to go to");
+  } else {
+    typename Target<Original>::Value old{};
+    interlocked<Op>(static_cast<Destination&&>(destination), compare, value, &old);
+    original = old;
+  }
+}
+
+}  // namespace detail
+
+#define SM5_INTERLOCKED(Name, Op)                                                                             \
+  template <class Destination, class Value>                                                                   \
+  SM5_FN void Interlocked##Name(Destination&& destination, const Value& value) {                              \
+    const auto operand = detail::value_of(value);                                                             \
+    detail::interlocked<detail::AtomicOp::Op>(static_cast<Destination&&>(destination), operand, operand,      \
+                                              static_cast<void*>(nullptr));                                   \
+  }                                                                                                           \
+  template <class Destination, class Value, class Original>                                                   \
+  SM5_FN void Interlocked##Name(Destination&& destination, const Value& value, Original&& original) {         \
+    const auto operand = detail::value_of(value);                                                             \
+    detail::interlocked_into<detail::AtomicOp::Op>(static_cast<Destination&&>(destination), operand, operand, \
+                                                   static_cast<Original&&>(original));                        \
+  }
+
+SM5_INTERLOCKED(Add, iadd)
+SM5_INTERLOCKED(And, and_)
+SM5_INTERLOCKED(Or, or_)
+SM5_INTERLOCKED(Xor, xor_)
+SM5_INTERLOCKED(Min, umin)
+SM5_INTERLOCKED(Max, umax)
+SM5_INTERLOCKED(Exchange, exch)
+#undef SM5_INTERLOCKED
+
+template <class Destination, class Compare, class Value>
+SM5_FN void InterlockedCompareStore(Destination&& destination, const Compare& compare, const Value& value) {
+  detail::interlocked<detail::AtomicOp::cmp_exch>(static_cast<Destination&&>(destination), detail::value_of(compare),
+                                                  detail::value_of(value), static_cast<void*>(nullptr));
+}
+
+template <class Destination, class Compare, class Value, class Original>
+SM5_FN void InterlockedCompareExchange(Destination&& destination, const Compare& compare, const Value& value,
+                                       Original&& original) {
+  detail::interlocked_into<detail::AtomicOp::cmp_exch>(static_cast<Destination&&>(destination),
+                                                       detail::value_of(compare), detail::value_of(value),
+                                                       static_cast<Original&&>(original));
+}
+
+}  // namespace sm5
+
+#endif

@@ -1,0 +1,94 @@
+#ifndef SM5_HLSL_STRUCTURED_BUFFER_CUH
+#define SM5_HLSL_STRUCTURED_BUFFER_CUH
+
+#include "sm5/hlsl/element.cuh"
+#include "sm5/hlsl/resource.cuh"
+
+namespace sm5 {
+namespace detail {
+
+template <class Self, class T, Memory M, bool NeedsCounter = false>
+class StructuredResource : public BufferResource<Self> {
+  static_assert(sizeof(T) % 4 == 0 && sizeof(T) <= 2048,
+                "sm5: a structure's size must be a multiple of 4 bytes, up to 2048");
+
+ public:
+  using BufferResource<Self>::BufferResource;
+
+  SM5_FN static constexpr ViewNeeds needs() {
+    return {ViewKind::structured, M != Memory::read_only, sizeof(T), Encoding::typeless, NeedsCounter};
+  }
+
+  // For the assembly-level functions, such as imm_atomic_umax.
+  SM5_FN StructuredView<M> view() const { return structured_view<M>(this->buffer_, sizeof(T)); }
+
+  SM5_FN void GetDimensions(uint& count, uint& stride) const {
+    count = bufinfo(view());
+    stride = sizeof(T);
+  }
+
+#ifndef __CUDACC_RTC__
+  // The same buffer, counting in a word that the user owns.
+  template <class Pointer>
+  Self with_counter(Pointer word) const {
+    static_assert(M != Memory::read_only, "sm5: only a writable resource has a counter");
+    BufferDescriptor counted = this->buffer_;
+    counted.counter = raw_pointer(word);
+    return Self(counted);
+  }
+#endif
+
+ protected:
+  SM5_FN StructurePlace<T, M> place(uint index) const { return {view(), {index, 0}}; }
+};
+
+}  // namespace detail
+
+template <class T>
+class StructuredBuffer : public detail::StructuredResource<StructuredBuffer<T>, T, Memory::read_only> {
+ public:
+  using detail::StructuredResource<StructuredBuffer, T, Memory::read_only>::StructuredResource;
+
+  SM5_FN T Load(uint index) const { return this->place(index).load(); }
+
+  SM5_FN detail::ReadOnly<T> operator[](uint index) const { return Load(index); }
+};
+
+template <class T, Memory M = Memory::global>
+class RWStructuredBuffer : public detail::StructuredResource<RWStructuredBuffer<T, M>, T, M> {
+ public:
+  using detail::StructuredResource<RWStructuredBuffer, T, M>::StructuredResource;
+  using Coherent = RWStructuredBuffer<T, Memory::coherent>;
+
+  SM5_FN T Load(uint index) const { return this->place(index).load(); }
+  SM5_FN auto operator[](uint index) const { return detail::Member<T, M>::at(this->view(), index, 0); }
+
+  // The first gives the old count and the second the new. Without a counter both give 0.
+  SM5_FN uint IncrementCounter() const { return imm_atomic_alloc(this->buffer_.counter); }
+  SM5_FN uint DecrementCounter() const { return imm_atomic_consume(this->buffer_.counter); }
+};
+
+// Made from the user's memory, these two need `with_counter`. Until then they act as unbound.
+template <class T>
+class AppendStructuredBuffer : public detail::StructuredResource<AppendStructuredBuffer<T>, T, Memory::global, true> {
+ public:
+  using detail::StructuredResource<AppendStructuredBuffer, T, Memory::global, true>::StructuredResource;
+
+  SM5_FN void Append(const T& value) const {
+    if (this->buffer_.counter != nullptr) this->place(imm_atomic_alloc(this->buffer_.counter)).store(value);
+  }
+};
+
+template <class T>
+class ConsumeStructuredBuffer : public detail::StructuredResource<ConsumeStructuredBuffer<T>, T, Memory::global, true> {
+ public:
+  using detail::StructuredResource<ConsumeStructuredBuffer, T, Memory::global, true>::StructuredResource;
+
+  SM5_FN T Consume() const {
+    return this->place(this->buffer_.counter != nullptr ? imm_atomic_consume(this->buffer_.counter) : ~0u).load();
+  }
+};
+
+}  // namespace sm5
+
+#endif
