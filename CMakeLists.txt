@@ -26,6 +26,7 @@ set(CMAKE_CUDA_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+include(cmake/Sm5AddShader.cmake)
 include(cmake/Sm5Targets.cmake)
 find_package(fmt REQUIRED)
 

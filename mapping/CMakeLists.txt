@@ -10,6 +10,7 @@ add_library(sm5_mapping STATIC
   cuda/emit_control.cpp
   cuda/emit_memory.cpp
   cuda/kernel_body.cpp
+  cuda/launch_function.cpp
   error.cpp
   form.cpp
   instruction.cpp

@@ -18,5 +18,6 @@ target_compile_definitions(sm5_cli PRIVATE SM5_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sm5_cli PUBLIC sm5_host PRIVATE fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 add_executable(sm5_command)
+add_executable(sm5::command ALIAS sm5_command)
 set_target_properties(sm5_command PROPERTIES OUTPUT_NAME sm5)
 target_link_libraries(sm5_command PRIVATE sm5_cli sm5)

@@ -64,9 +64,10 @@ Save parse_save(const std::string& text) {
 
 TranslateCommand::Output parse_emit(const std::string& text) {
   if (text == "cuda") return TranslateCommand::Output::cuda;
+  if (text == "header") return TranslateCommand::Output::header;
   if (text == "ptx") return TranslateCommand::Output::ptx;
   if (text == "cubin") return TranslateCommand::Output::cubin;
-  fail_option("--emit", "cuda, ptx or cubin", text);
+  fail_option("--emit", "cuda, header, ptx or cubin", text);
 }
 
 int parse_architecture(const std::string& text) {
@@ -109,10 +110,12 @@ const CLI::App* add_translate(CLI::App& app, TranslateCommand& translate) {
   add_option(command, "SHADER", "", "Compiled shader bytecode", [&](Text text) {
     translate.shader = text;
   })->required();
-  add_option(command, "--emit", "cuda|ptx|cubin", "What to write; cuda by default",
+  add_option(command, "--emit", "cuda|header|ptx|cubin", "What to write; cuda by default",
              [&](Text text) { translate.emit = parse_emit(text); });
   add_option(command, "--arch", "sm_XY", "The architecture for ptx and cubin; sm_75 by default",
              [&](Text text) { translate.architecture = parse_architecture(text); });
+  add_option(command, "--name", "NAME", "Call the launch function launch_NAME; by default the file's name",
+             [&](Text text) { translate.name = text; });
   add_option(command, "-o", "FILE", "Where to write; standard output by default",
              [&](Text text) { translate.file = text; });
   return &command;

@@ -25,11 +25,12 @@ struct RunCommand {
 };
 
 struct TranslateCommand {
-  enum class Output { cuda, ptx, cubin };
+  enum class Output { cuda, header, ptx, cubin };
 
   std::filesystem::path shader;
   Output emit = Output::cuda;
   int architecture = 75;
+  std::string name;
   std::optional<std::filesystem::path> file;
 };
 

@@ -27,7 +27,9 @@ ExitStatus execute(const TranslateCommand& command) {
     write_file_atomically(*command.file, shader.cubin(command.architecture));
     return ExitStatus::passed;
   }
-  const std::string text = command.emit == Output::ptx ? shader.ptx(command.architecture) : shader.cuda_source();
+  const std::string text = command.emit == Output::ptx      ? shader.ptx(command.architecture)
+                           : command.emit == Output::header ? shader.cuda_header(command.name)
+                                                            : shader.cuda_source(command.name);
   if (command.file) {
     write_file_atomically(*command.file, std::as_bytes(std::span(text)));
   } else {

@@ -8,6 +8,7 @@
 
 #include "host/cpu/executor.hpp"
 #include "host/cpu/thread_pool.hpp"
+#include "host/cuda/cuda_backend.hpp"
 
 namespace sm5::detail {
 namespace cpu {
@@ -99,6 +100,11 @@ class CpuBackend final : public Backend {
 
   std::shared_ptr<std::byte> allocate(size_t bytes) override {
     return {allocate_aligned<std::byte>(bytes).release(), AlignedDelete{}};
+  }
+
+  void check_reachable(const std::byte* first, size_t /*bytes*/) override {
+    if (!is_cuda_device_memory(first)) return;
+    throw Error(ErrorCode::invalid_argument, "cannot wrap CUDA's device memory on the CPU device; open a CUDA device");
   }
 
   void upload(std::byte* to, std::span<const std::byte> from) override { std::ranges::copy(from, to); }

@@ -7,6 +7,7 @@
 #include "host/cuda/cuda_kernel.hpp"
 #include "host/cuda/devices.hpp"
 #include "host/cuda/runtime.hpp"
+#include "host/runtime/fail.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -14,7 +15,8 @@ namespace {
 OwnedStream create_stream(int ordinal) {
   const DeviceScope scope(ordinal);
   cudaStream_t stream = nullptr;
-  SM5_CUDA_CALL(cudaStreamCreateWithFlags, &stream, cudaStreamNonBlocking);
+  // It waits for the default stream, so that Thrust's calls and the user's kernels are in order with it unasked.
+  SM5_CUDA_CALL(cudaStreamCreateWithFlags, &stream, cudaStreamDefault);
   return OwnedStream(stream, {ordinal});
 }
 
@@ -35,6 +37,8 @@ class CudaBackend final : public Backend {
 
   std::string name() const override { return device_.description; }
 
+  cudaStream_t stream() const override { return queue_.stream; }
+
   std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
     return make_cuda_kernel(*this, queue_, device_.target, *program, polls_);
   }
@@ -45,6 +49,22 @@ class CudaBackend final : public Backend {
     const cudaError_t status = cudaMalloc(&memory, bytes);
     if (status != cudaSuccess) throw_cuda_error(status, fmt::format("cudaMalloc of {} bytes", bytes).c_str());
     return {static_cast<std::byte*>(memory), MemoryDeleter{queue_.ordinal}};
+  }
+
+  void check_reachable(const std::byte* first, size_t bytes) override {
+    const DeviceScope scope(queue_.ordinal);
+    for (const std::byte* each : {first, first + (bytes - 1)}) {
+      cudaPointerAttributes attributes{};
+      SM5_CUDA_CALL(cudaPointerGetAttributes, &attributes, each);
+      if (attributes.type == cudaMemoryTypeDevice && attributes.device != queue_.ordinal) {
+        fail(ErrorCode::invalid_argument, "cannot wrap memory of cuda:{} on cuda:{}", attributes.device,
+             queue_.ordinal);
+      }
+      if (attributes.type != cudaMemoryTypeUnregistered && attributes.devicePointer == each) continue;
+      fail(ErrorCode::invalid_argument, each == first
+                                            ? "cannot wrap the host's memory on a CUDA device; buffer() copies it"
+                                            : "cannot wrap the memory: its size runs past the CUDA allocation");
+    }
   }
 
   void upload(std::byte* to, std::span<const std::byte> from) override {
@@ -102,6 +122,12 @@ class CudaBackend final : public Backend {
 };
 
 }  // namespace
+
+bool is_cuda_device_memory(const void* pointer) {
+  cudaPointerAttributes attributes{};
+  discard_cuda_error(cudaPointerGetAttributes(&attributes, pointer));
+  return attributes.type == cudaMemoryTypeDevice;
+}
 
 std::unique_ptr<Backend> make_cuda_backend(const DeviceOptions& options) {
   return std::make_unique<CudaBackend>(options);

@@ -14,6 +14,8 @@ std::unique_ptr<Backend> make_cuda_backend(const DeviceOptions& /*options*/) {
   throw Error(ErrorCode::no_device, kReason);
 }
 
+bool is_cuda_device_memory(const void* /*pointer*/) { return false; }
+
 std::vector<DeviceInfo> list_cuda_devices() { return {{DeviceKind::cuda, 0, false, kReason}}; }
 
 std::string compile_cuda(const std::string& /*source*/, CompileTarget /*target*/, const std::string& /*file*/) {

@@ -12,6 +12,8 @@
 #include "mapping/program.hpp"
 #include "sm5/kernels/descriptors.cuh"
 
+struct CUstream_st;
+
 namespace sm5::detail {
 
 struct Launch {
@@ -35,10 +37,13 @@ class Backend {
   virtual ~Backend() = default;
 
   virtual std::string name() const = 0;
+  virtual CUstream_st* stream() const { return nullptr; }
   virtual std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) = 0;
 
   // Uninitialised, and aligned to at least 64 bytes.
   virtual std::shared_ptr<std::byte> allocate(size_t bytes) = 0;
+  // Throws unless the device can reach these bytes of the user's.
+  virtual void check_reachable(const std::byte* first, size_t bytes) = 0;
   // The source may be reused when this returns.
   virtual void upload(std::byte* to, std::span<const std::byte> from) = 0;
   // Waits for the result.

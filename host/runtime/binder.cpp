@@ -9,7 +9,11 @@
 
 namespace sm5::detail {
 
-void Binder::bind(const DeviceState& device, const Program& program, const std::vector<Binding>& bindings) {
+std::span<const std::byte> Binder::Slot::bytes() const {
+  return {buffer->memory.get() + shape.byte_offset, shape.size_bytes()};
+}
+
+void Binder::bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings) {
   slots_.assign(program.declarations.resources.size(), Slot{});
   constants_.clear();
   for (const Binding& binding : bindings) {
@@ -28,6 +32,7 @@ void Binder::bind_one(const DeviceState& device, const Program& program, size_t 
       fail(ErrorCode::invalid_binding, "the buffer belongs to another device");
     }
     check_fit(program, resource, slot.shape, slot.counter != nullptr);
+    if (resource.type == RegisterType::uav) slot.buffer->writable();
   } catch (const Error& error) {
     throw Error(error.code(), binding_label(resource) + ": " + error.message(), {program.file});
   }
@@ -58,12 +63,12 @@ void Binder::check_hazards(const Program& program) const {
   for (size_t uav = 0; uav < slots_.size(); ++uav) {
     if (resources[uav].type != RegisterType::uav || !slots_[uav].bound) continue;
     for (size_t other = 0; other < slots_.size(); ++other) {
-      if (other == uav || slots_[other].buffer != slots_[uav].buffer) continue;
-      const ViewShape& a = slots_[uav].shape;
-      const ViewShape& b = slots_[other].shape;
-      const size_t first = std::max(a.byte_offset, b.byte_offset);
-      const size_t end = std::min(a.byte_offset + a.size_bytes(), b.byte_offset + b.size_bytes());
-      if (first >= end) continue;
+      if (other == uav || slots_[other].buffer == nullptr) continue;
+      const size_t shared = shared_bytes(slots_[uav].bytes(), slots_[other].bytes());
+      if (shared == 0) continue;
+      const auto first = static_cast<size_t>(std::max(slots_[uav].bytes().data(), slots_[other].bytes().data()) -
+                                             slots_[uav].buffer->memory.get());
+      const size_t end = first + shared;
       throw Error(ErrorCode::hazard,
                   fmt::format("{} and {} overlap in bytes {} to {} of one buffer; a UAV must have its bytes to itself",
                               binding_label(resources[uav]), binding_label(resources[other]), first, end - 1),

@@ -14,7 +14,7 @@ namespace sm5::detail {
 class Binder {
  public:
   // Checks the bindings, and touches no device memory.
-  void bind(const DeviceState& device, const Program& program, const std::vector<Binding>& bindings);
+  void bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings);
   // For the last bind(), one for each of the program's resources. Uploads the constants that came with it.
   std::span<const BufferDescriptor> descriptors(Backend& backend);
 
@@ -24,6 +24,8 @@ class Binder {
     const BufferState* buffer = nullptr;  // null for constants, whose offset is in the scratch area
     ViewShape shape{};
     std::byte* counter = nullptr;
+
+    std::span<const std::byte> bytes() const;  // of a buffer
   };
 
   Slot resolve(const Resource& resource, const Binding& binding);

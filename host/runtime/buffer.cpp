@@ -4,6 +4,7 @@
 
 #include "host/runtime/fail.hpp"
 #include "host/runtime/state.hpp"
+#include "host/runtime/view_fit.hpp"
 
 namespace sm5 {
 
@@ -46,9 +47,24 @@ uint32_t BufferView::read_counter() const {
   return value;
 }
 
+BufferDescriptor BufferView::descriptor(const ViewNeeds& needs) const {
+  const ViewShape& shape = state_->shape;
+  check_fit(Program{}, declaration_for(needs), shape, state_->counter != nullptr);
+  if (needs.writable) state_->buffer->writable();
+  return {state_->data(), reinterpret_cast<uint32_t*>(state_->counter.get()), shape.count, texel_layout(shape.format)};
+}
+
 DeviceBuffer::DeviceBuffer(std::shared_ptr<BufferState> state) : state_(std::move(state)) {}
 
 size_t DeviceBuffer::size_bytes() const { return state_->size_bytes; }
+
+DeviceKind DeviceBuffer::device_kind() const { return state_->device->kind; }
+
+void* DeviceBuffer::address() const { return state_->memory.get(); }
+
+BufferDescriptor DeviceBuffer::descriptor(const ViewNeeds& needs) const {
+  return make_view(state_, declared_shape(declaration_for(needs), size_bytes())).descriptor(needs);
+}
 
 BufferView DeviceBuffer::raw_view(size_t first, size_t count) const {
   return make_view(state_, raw_shape(size_bytes(), first, count));
@@ -67,7 +83,7 @@ BufferView DeviceBuffer::constant_view(size_t first, size_t count) const {
 }
 
 void DeviceBuffer::write_bytes(const void* data, size_t size, size_t byte_offset) const {
-  std::byte* to = state_->range(byte_offset, size, "cannot write");
+  std::byte* to = state_->writable().range(byte_offset, size, "cannot write");
   if (size == 0) return;
   check_host_pointer(data);
   state_->backend().upload(to, {static_cast<const std::byte*>(data), size});

@@ -52,6 +52,19 @@ DeviceBuffer uninitialised_buffer(const std::shared_ptr<DeviceState>& device, si
   }
 }
 
+DeviceBuffer wrapped_buffer(const std::shared_ptr<DeviceState>& device, const void* data, size_t size, bool read_only) {
+  if (size == 0) fail(ErrorCode::invalid_argument, "a buffer cannot be empty");
+  if (data == nullptr) fail(ErrorCode::invalid_argument, "cannot wrap memory that is null or not contiguous");
+  const auto address = reinterpret_cast<uintptr_t>(data);
+  if (address % 4 != 0)
+    fail(ErrorCode::invalid_argument, "cannot wrap memory that does not start at a multiple of 4 bytes");
+  if (size > ~address) fail(ErrorCode::invalid_argument, "cannot wrap {} bytes: no memory is that large", size);
+  auto* first = static_cast<std::byte*>(const_cast<void*>(data));
+  device->backend->check_reachable(first, size);
+  std::shared_ptr<std::byte> unowned(std::shared_ptr<void>(), first);
+  return Access::buffer(std::make_shared<BufferState>(BufferState{device, std::move(unowned), size, read_only}));
+}
+
 }  // namespace
 
 std::vector<DeviceInfo> list_devices() {
@@ -75,6 +88,8 @@ DeviceKind Device::kind() const { return state_->kind; }
 
 std::string Device::name() const { return state_->backend->name(); }
 
+CUstream_st* Device::stream() const { return state_->backend->stream(); }
+
 Shader Device::load(const std::filesystem::path& path) {
   Shader shader = Shader::from_file(path);
   state_->kernels.find_or_compile(*state_->backend, shader);
@@ -88,6 +103,10 @@ DeviceBuffer Device::byte_buffer(size_t size, const void* data) {
   buffer.write_bytes(data, size);
   return buffer;
 }
+
+DeviceBuffer Device::wrap_bytes(void* data, size_t size) { return wrapped_buffer(state_, data, size, false); }
+
+DeviceBuffer Device::wrap_bytes(const void* data, size_t size) { return wrapped_buffer(state_, data, size, true); }
 
 DeviceBuffer Device::filled_buffer(size_t count, const void* element, size_t element_size) {
   if (count > std::numeric_limits<size_t>::max() / element_size) {

@@ -41,6 +41,12 @@ void launch(DeviceState& device, const Shader& shader, Groups groups) {
               {Access::program(shader)->file});
 }
 
+void bind_and_launch(DeviceState& device, const Shader& shader, Groups groups, std::span<const Binding> bindings) {
+  check_groups(shader, groups);
+  device.binder.bind(device, *Access::program(shader), bindings);
+  launch(device, shader, groups);
+}
+
 }  // namespace
 
 void check_bindings(const Device& device, const Shader& shader, const std::vector<Binding>& bindings) {
@@ -59,9 +65,11 @@ void check_indirect(const Device& device, const Shader& shader, const DeviceBuff
 using namespace detail;
 
 void Device::dispatch(const Shader& shader, Groups groups, const std::vector<Binding>& bindings) {
-  check_groups(shader, groups);
-  check_bindings(*this, shader, bindings);
-  launch(*state_, shader, groups);
+  bind_and_launch(*state_, shader, groups, bindings);
+}
+
+void Device::dispatch(const Shader& shader, Groups groups, std::initializer_list<Binding> bindings) {
+  bind_and_launch(*state_, shader, groups, bindings);
 }
 
 void Device::dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset,

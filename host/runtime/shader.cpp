@@ -6,11 +6,22 @@
 #include "host/platform/files.hpp"
 #include "host/runtime/access.hpp"
 #include "mapping/cuda/emit.hpp"
+#include "mapping/cuda/launch_function.hpp"
 #include "mapping/read.hpp"
 
 namespace sm5 {
 
 using namespace detail;
+
+namespace {
+
+std::string chosen_name(const Program& program, const std::string& name) {
+  if (name.empty()) return default_shader_name(program.file);
+  check_shader_name(name);
+  return name;
+}
+
+}  // namespace
 
 Shader::Shader(std::shared_ptr<const ShaderState> state) : state_(std::move(state)) {}
 
@@ -26,14 +37,23 @@ Shader Shader::from_memory(const void* data, size_t size, const std::string& nam
 
 std::array<uint32_t, 3> Shader::group_size() const { return state_->program->declarations.group_size; }
 
-std::string Shader::cuda_source() const { return emit_cuda(*state_->program); }
+std::string Shader::cuda_source(const std::string& name) const {
+  const Program& program = *state_->program;
+  const std::string chosen = chosen_name(program, name);
+  return emit_cuda(program, {.name = chosen}) + emit_launch_function(program, chosen);
+}
+
+std::string Shader::cuda_header(const std::string& name) const {
+  return emit_launch_header(*state_->program, chosen_name(*state_->program, name));
+}
 
 std::string Shader::ptx(int architecture) const {
-  return compile_cuda(cuda_source(), {ImageKind::ptx, architecture}, state_->program->file);
+  return compile_cuda(emit_cuda(*state_->program), {ImageKind::ptx, architecture}, state_->program->file);
 }
 
 std::vector<std::byte> Shader::cubin(int architecture) const {
-  const std::string image = compile_cuda(cuda_source(), {ImageKind::cubin, architecture}, state_->program->file);
+  const std::string image =
+      compile_cuda(emit_cuda(*state_->program), {ImageKind::cubin, architecture}, state_->program->file);
   const auto bytes = std::as_bytes(std::span(image));
   return {bytes.begin(), bytes.end()};
 }

@@ -1,5 +1,7 @@
 #include "host/runtime/state.hpp"
 
+#include <algorithm>
+
 #include "host/runtime/fail.hpp"
 
 namespace sm5::detail {
@@ -16,6 +18,11 @@ Kernel& LoadedKernels::find_or_compile(Backend& backend, const Shader& shader) {
   if (const auto found = entries_.find(state.get()); found != entries_.end()) return *found->second.kernel;
   std::erase_if(entries_, [](const auto& entry) { return entry.second.shader.expired(); });
   return *entries_.emplace(state.get(), Entry{state, backend.compile(state->program)}).first->second.kernel;
+}
+
+const BufferState& BufferState::writable() const {
+  if (read_only) fail(ErrorCode::invalid_argument, "the buffer wraps const memory, so it cannot be written");
+  return *this;
 }
 
 std::byte* BufferState::range(size_t byte_offset, size_t size, const char* purpose) const {
@@ -36,6 +43,12 @@ std::byte* BufferState::word_range(size_t byte_offset, size_t word_count, const 
 std::byte* ViewState::required_counter() const {
   if (!counter) fail(ErrorCode::invalid_view, "the view has no counter");
   return counter.get();
+}
+
+size_t shared_bytes(std::span<const std::byte> a, std::span<const std::byte> b) {
+  const auto first_a = reinterpret_cast<uintptr_t>(a.data()), first_b = reinterpret_cast<uintptr_t>(b.data());
+  const uintptr_t first = std::max(first_a, first_b), end = std::min(first_a + a.size(), first_b + b.size());
+  return end > first ? end - first : 0;
 }
 
 const BufferState& owned_state(const Device& device, const DeviceBuffer& buffer) {

@@ -39,8 +39,11 @@ struct BufferState {
   std::shared_ptr<DeviceState> device;
   std::shared_ptr<std::byte> memory;
   size_t size_bytes;
+  bool read_only = false;  // it wraps const memory
 
   Backend& backend() const { return *device->backend; }
+  // Throws if the buffer is read-only.
+  const BufferState& writable() const;
   // Throws unless the buffer has these bytes. `purpose` begins the message.
   std::byte* range(size_t byte_offset, size_t size, const char* purpose) const;
   // Likewise, for whole words.
@@ -56,6 +59,9 @@ struct ViewState {
   // Throws if there is none.
   std::byte* required_counter() const;
 };
+
+// By address, since two buffers may wrap the same memory.
+size_t shared_bytes(std::span<const std::byte> a, std::span<const std::byte> b);
 
 // The state of a resource that a call on `device` was given. Throws if another device made it.
 const BufferState& owned_state(const Device& device, const DeviceBuffer& buffer);

@@ -11,11 +11,12 @@ namespace detail {
 namespace {
 
 std::byte* counter_destination(const Device& device, const DeviceBuffer& to, size_t byte_offset) {
-  return owned_state(device, to).word_range(byte_offset, 1, "cannot copy the counter");
+  return owned_state(device, to).writable().word_range(byte_offset, 1, "cannot copy the counter");
 }
 
 const ViewState& clearable_state(const Device& device, const BufferView& view) {
   const ViewState& state = owned_state(device, view);
+  state.buffer->writable();
   if (state.shape.kind == ViewKind::constants) fail(ErrorCode::invalid_view, "a constant buffer is no UAV to clear");
   if (state.shape.kind == ViewKind::typed && !format_allows(state.shape.format, FormatUse::uav)) {
     fail(ErrorCode::invalid_view, "cannot clear the view: {} cannot be the format of a UAV",
@@ -83,9 +84,9 @@ void Device::copy(const DeviceBuffer& to, const DeviceBuffer& from) {
 }
 
 void Device::copy(const DeviceBuffer& to, size_t to_offset, const DeviceBuffer& from, size_t from_offset, size_t size) {
-  std::byte* destination = owned_state(*this, to).range(to_offset, size, "cannot copy to the buffer");
+  std::byte* destination = owned_state(*this, to).writable().range(to_offset, size, "cannot copy to the buffer");
   const std::byte* source = owned_state(*this, from).range(from_offset, size, "cannot copy from the buffer");
-  if (Access::state(to) == Access::state(from) && to_offset < from_offset + size && from_offset < to_offset + size) {
+  if (shared_bytes({destination, size}, {source, size}) != 0) {
     fail(ErrorCode::invalid_argument, "cannot copy {} bytes from offset {} to {} of one buffer: the ranges overlap",
          size, from_offset, to_offset);
   }

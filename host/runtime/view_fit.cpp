@@ -14,7 +14,7 @@ ReturnType register_type(ReturnType declared) {
   return declared == ReturnType::unorm || declared == ReturnType::snorm ? ReturnType::float_ : declared;
 }
 
-ReturnType register_type(Encoding encoding) {
+ReturnType return_type(Encoding encoding) {
   return encoding == Encoding::uint   ? ReturnType::uint
          : encoding == Encoding::sint ? ReturnType::sint
                                       : ReturnType::float_;
@@ -30,7 +30,7 @@ void check_format(const Resource& resource, Format format) {
     fail(kInvalid, "{} cannot be the format of {}", format_name(format), is_uav ? "a UAV" : "a read-only buffer");
   }
   const ReturnType declared = register_type(resource.return_type);
-  if (declared != register_type(texel_layout(format).encoding)) {
+  if (declared != return_type(texel_layout(format).encoding)) {
     fail(kInvalid, "the declared type needs a {} format, not {}", formats_for(declared), format_name(format));
   }
   // The table of formats (19.1.4) allows more than the instructions' own pages, and fxc follows the table.
@@ -44,6 +44,14 @@ void check_format(const Resource& resource, Format format) {
 }
 
 }  // namespace
+
+Resource declaration_for(const ViewNeeds& needs) {
+  return {.type = needs.writable ? RegisterType::uav : RegisterType::resource,
+          .kind = needs.kind,
+          .return_type = return_type(needs.type),
+          .stride = needs.element_bytes,
+          .usage = {.counter = needs.counter}};
+}
 
 ViewShape declared_shape(const Resource& resource, size_t buffer_bytes) {
   switch (resource.kind) {

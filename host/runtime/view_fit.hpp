@@ -7,6 +7,9 @@
 
 namespace sm5::detail {
 
+// The declaration that an HLSL type in hand-written CUDA stands for.
+Resource declaration_for(const ViewNeeds& needs);
+
 // The view of a whole buffer that the declaration calls for.
 ViewShape declared_shape(const Resource& resource, size_t buffer_bytes);
 

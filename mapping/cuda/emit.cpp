@@ -63,8 +63,8 @@ class Frame {
     }
     if (body_.options.polls) parameters.emplace_back("\n    const sm5::detail::Watchdog watchdog");
     return fmt::format(
-        "// A block is a group of {} threads.\nextern \"C\" __global__ void __launch_bounds__({}) {}({})",
-        fmt::join(declarations_.group_size, " x "), declarations_.group_threads(), kKernelName,
+        "// A block is a group of {} threads.\nextern \"C\" __global__ void __launch_bounds__({}) sm5_{}({})",
+        fmt::join(declarations_.group_size, " x "), declarations_.group_threads(), body_.options.name,
         fmt::join(parameters, ","));
   }
 

@@ -9,9 +9,11 @@ namespace sm5::detail {
 struct EmitOptions {
   // The variant for a launch with a timeout. It takes a `Watchdog` (sm5/kernels/watchdog.cuh) after the descriptors.
   bool polls = false;
+  // The kernel is sm5_NAME.
+  std::string name = "main";
 };
 
-// The `extern "C"` name of the kernel that emit_cuda writes.
+// The `extern "C"` name of the kernel by default.
 inline constexpr const char* kKernelName = "sm5_main";
 
 // CUDA C++ for a validated program. A block is a group, and the kernel takes a `BufferDescriptor` by value for each of

@@ -14,9 +14,9 @@ constexpr std::string_view kComponents = "xyzw";
 constexpr size_t kCommentColumn = 64;
 constexpr size_t kLongestName = 48;
 
-bool is_letter_or_digit(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9'); }
-
 }  // namespace
+
+bool is_letter_or_digit(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9'); }
 
 std::string variable_name(const Resource& resource) {
   std::string name = register_name(resource);

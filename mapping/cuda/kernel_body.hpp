@@ -59,6 +59,8 @@ class KernelBody {
   std::string comment_;
 };
 
+// In ASCII, whatever the locale.
+bool is_letter_or_digit(char c);
 // A register's name, followed by as much of its HLSL name as can be part of an identifier.
 std::string variable_name(const Resource& resource);
 // The kernel's parameter for it.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "sm5/format.hpp"
+#include "sm5/hlsl/view_needs.cuh"
 
 namespace sm5 {
 namespace detail {
@@ -15,6 +16,8 @@ struct Access;
 struct BufferState;
 struct ViewState;
 }  // namespace detail
+
+enum class DeviceKind { automatic, cpu, cuda };
 
 // As a count: everything that fits after the first element.
 inline constexpr std::size_t all = ~std::size_t{0};
@@ -31,6 +34,9 @@ class BufferView {
   // Waits for the device.
   std::uint32_t read_counter() const;
 
+  // How the types of <sm5/hlsl.cuh> take it. Not for calling.
+  BufferDescriptor descriptor(const detail::ViewNeeds& needs) const;
+
  private:
   friend struct detail::Access;
   explicit BufferView(std::shared_ptr<const detail::ViewState> state);
@@ -42,6 +48,9 @@ class BufferView {
 class DeviceBuffer {
  public:
   std::size_t size_bytes() const;
+  DeviceKind device_kind() const;
+  // The first byte, in the device's memory.
+  void* address() const;
 
   // `first` and `count` are in the view's elements. Each throws if Direct3D would not make the view.
   BufferView raw_view(std::size_t first = 0, std::size_t count = all) const;
@@ -53,6 +62,9 @@ class DeviceBuffer {
   void write_bytes(const void* data, std::size_t size, std::size_t byte_offset = 0) const;
   // Waits for the device.
   void read_bytes(void* data, std::size_t size, std::size_t byte_offset = 0) const;
+
+  // How the types of <sm5/hlsl.cuh> take it. Not for calling.
+  BufferDescriptor descriptor(const detail::ViewNeeds& needs) const;
 
  private:
   friend struct detail::Access;
@@ -70,6 +82,7 @@ class DeviceArray : public DeviceBuffer {
   explicit DeviceArray(DeviceBuffer bytes) : DeviceBuffer(std::move(bytes)) {}
 
   std::size_t size() const { return size_bytes() / sizeof(T); }
+  T* data() const { return static_cast<T*>(address()); }
 
   void write(const std::vector<T>& values) const { write_bytes(values.data(), values.size() * sizeof(T)); }
 

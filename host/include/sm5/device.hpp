@@ -16,6 +16,7 @@
 
 #include "sm5/buffer.hpp"
 #include "sm5/shader.hpp"
+#include "sm5/user_memory.hpp"
 
 struct CUstream_st;  // what cudaStream_t points to
 
@@ -24,13 +25,12 @@ namespace detail {
 struct DeviceState;
 }
 
-enum class DeviceKind { automatic, cpu, cuda };
-
 struct DeviceOptions {
   // `automatic` is CUDA if it can be used, else the CPU. `cuda` never falls back.
   DeviceKind kind = DeviceKind::automatic;
   int cuda_ordinal = 0;
-  // The caller's stream, which must outlive the device. Without one the device makes its own.
+  // The caller's stream, which must outlive the device. Without one the device makes its own, which is ordered with
+  // CUDA's default stream.
   std::optional<CUstream_st*> stream;
   // For the CPU device; 0 is one for each core.
   unsigned threads = 0;
@@ -96,6 +96,8 @@ class Device {
   // Never `automatic`.
   DeviceKind kind() const;
   std::string name() const;
+  // Where a CUDA device puts its work.
+  CUstream_st* stream() const;
 
   // Reads a shader and compiles it now, where otherwise its first dispatch would.
   Shader load(const std::filesystem::path& path);
@@ -113,8 +115,26 @@ class Device {
     return DeviceArray<T>(filled_buffer(count, &value, sizeof(T)));
   }
 
+  // Memory that the caller owns, with no copy: CUDA's for a CUDA device, the host's for the CPU. It must stay where it
+  // is until the work on it is done. Const memory gives a buffer that cannot be written.
+  DeviceBuffer wrap_bytes(void* data, std::size_t size);
+  DeviceBuffer wrap_bytes(const void* data, std::size_t size);
+
+  // A contiguous container, such as thrust::device_vector.
+  template <class Container>
+  auto wrap(Container& container) {
+    return wrap_memory(detail::user_memory(container));
+  }
+
+  // A pointer or iterator, with a count of its elements or with the end of its range.
+  template <class Iterator, class End>
+  auto wrap(Iterator first, End end) {
+    return wrap_memory(detail::user_memory(first, end));
+  }
+
   // A register that the shader declares and `bindings` leaves out is unbound. One that it does not declare is ignored.
   void dispatch(const Shader& shader, Groups groups, const std::vector<Binding>& bindings);
+  void dispatch(const Shader& shader, Groups groups, std::initializer_list<Binding> bindings);
   // Takes the group counts from three words of `arguments`. It waits for the device, to read them.
   void dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, std::size_t byte_offset,
                          const std::vector<Binding>& bindings);
@@ -134,6 +154,12 @@ class Device {
  private:
   friend struct detail::Access;
   DeviceBuffer filled_buffer(std::size_t count, const void* element, std::size_t element_size);
+
+  template <class T>
+  DeviceArray<std::remove_const_t<T>> wrap_memory(detail::UserMemory<T> memory) {
+    const bool overflows = memory.count > all / sizeof(T);
+    return DeviceArray<std::remove_const_t<T>>(wrap_bytes(memory.data, overflows ? all : memory.count * sizeof(T)));
+  }
 
   std::shared_ptr<detail::DeviceState> state_;
 };

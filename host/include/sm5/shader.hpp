@@ -23,8 +23,11 @@ class Shader {
 
   std::array<std::uint32_t, 3> group_size() const;
 
-  std::string cuda_source() const;
-  // These two need NVRTC but no GPU. `architecture` is 75 for sm_75.
+  // CUDA C++ with the kernel sm5_NAME and the function launch_NAME, and a header that declares the function. Without
+  // a name they take the file's.
+  std::string cuda_source(const std::string& name = {}) const;
+  std::string cuda_header(const std::string& name = {}) const;
+  // The kernel alone, as sm5_main. These two need NVRTC but no GPU. `architecture` is 75 for sm_75.
   std::string ptx(int architecture = 75) const;
   std::vector<std::byte> cubin(int architecture = 75) const;
 

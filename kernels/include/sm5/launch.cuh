@@ -1,0 +1,125 @@
+// What the launch function of a shader that was translated ahead of time takes and does. It needs the CUDA runtime, but
+// neither NVRTC nor sm5's library, and a host compiler can include it.
+#ifndef SM5_LAUNCH_CUH
+#define SM5_LAUNCH_CUH
+
+#include <cuda_runtime_api.h>
+
+#include <array>
+#include <stdexcept>
+#include <string>
+
+#include "sm5/hlsl.cuh"
+
+namespace sm5 {
+
+// Any structure of that many bytes.
+template <uint32_t Stride>
+struct Structure {
+  uint32_t words[Stride / 4];
+};
+
+// A cbuffer's contents, in device memory.
+class ConstantBuffer : public detail::BufferResource<ConstantBuffer> {
+ public:
+  using BufferResource::BufferResource;
+
+  SM5_FN static constexpr detail::ViewNeeds needs() { return {detail::ViewKind::constants, false, 16}; }
+};
+
+// What a shader does that only some views can serve.
+enum class Uses { nothing_special, counter, atomics };
+
+namespace detail {
+
+template <class T, class = void>
+constexpr bool kIsResource = false;
+template <class T>
+constexpr bool kIsResource<T, std::void_t<decltype(T::needs())>> = true;
+
+// A view as a launch checks it.
+struct LaunchedView {
+  const BufferDescriptor* descriptor;
+  ViewNeeds needs;
+
+  std::uintptr_t first() const { return reinterpret_cast<std::uintptr_t>(descriptor->data); }
+  std::uintptr_t end() const {
+    return first() + std::size_t{descriptor->count} *
+                         (needs.kind == ViewKind::typed ? descriptor->layout.bytes : needs.element_bytes);
+  }
+};
+
+template <std::size_t Count>
+void check_hazards(const std::array<LaunchedView, Count>& views) {
+  for (const LaunchedView& uav : views) {
+    for (const LaunchedView& other : views) {
+      if (!uav.needs.writable || &uav == &other || uav.end() <= other.first() || other.end() <= uav.first()) continue;
+      throw std::invalid_argument("sm5: resources " + std::to_string(&uav - views.data() + 1) + " and " +
+                                  std::to_string(&other - views.data() + 1) +
+                                  " of the launch overlap; a UAV must have its bytes to itself");
+    }
+  }
+}
+
+}  // namespace detail
+
+// A parameter that the shader declares as `Declared`. It takes an HLSL type that fits, whatever can make a `Declared`,
+// or `{}` for nothing bound.
+template <class Declared, Uses Use = Uses::nothing_special>
+class Argument {
+ public:
+  Argument() = default;
+
+  template <class Given, class = std::enable_if_t<!std::is_same_v<std::decay_t<Given>, Argument>>>
+  Argument(Given&& given) : descriptor_(describe(given)) {
+    if (descriptor_.count == 0) return;
+    if (Use == Uses::counter && descriptor_.counter == nullptr) {
+      throw std::invalid_argument("sm5: the shader uses a counter, but the view has none; add with_counter()");
+    }
+    if (Use == Uses::atomics && descriptor_.layout.widths != 32) {
+      throw std::invalid_argument("sm5: the shader's atomics need a format of one 32-bit channel");
+    }
+  }
+
+  detail::LaunchedView view() const { return {&descriptor_, Declared::needs()}; }
+
+ private:
+  template <class Given>
+  static BufferDescriptor describe(Given& given) {
+    constexpr detail::ViewNeeds wanted = Declared::needs();
+    if constexpr (detail::kIsResource<Given>) {
+      constexpr detail::ViewNeeds has = Given::needs();
+      static_assert(has.kind == wanted.kind, "sm5: the shader declares another kind of buffer here");
+      static_assert(has.writable || !wanted.writable, "sm5: the shader needs a writable resource (RW...) here");
+      static_assert(has.kind != wanted.kind || has.type == wanted.type,
+                    "sm5: the shader declares another of int, uint and float here");
+      static_assert(
+          has.kind != wanted.kind || has.kind == detail::ViewKind::typed || has.element_bytes == wanted.element_bytes,
+          "sm5: the shader declares another stride here");
+      return given.descriptor();
+    } else {
+      static_assert(wanted.kind != detail::ViewKind::typed || !detail::kIsContainer<Given>,
+                    "sm5: a typed buffer needs a format; pass an sm5::Buffer<T> or sm5::RWBuffer<T>");
+      return Declared(given).descriptor();
+    }
+  }
+
+  BufferDescriptor descriptor_{};
+};
+
+// Direct3D's Dispatch. A mistake in the arguments throws std::invalid_argument; CUDA's own error is returned.
+template <class Kernel, class... Arguments>
+cudaError_t launch(Kernel* kernel, dim3 groups, dim3 group_size, cudaStream_t stream, const Arguments&... arguments) {
+  constexpr unsigned kMostGroups = 65535;
+  if (groups.x > kMostGroups || groups.y > kMostGroups || groups.z > kMostGroups) {
+    throw std::invalid_argument("sm5: each count of groups is at most 65535");
+  }
+  detail::check_hazards(std::array<detail::LaunchedView, sizeof...(arguments)>{arguments.view()...});
+  if (groups.x == 0 || groups.y == 0 || groups.z == 0) return cudaSuccess;
+  void* parameters[] = {const_cast<BufferDescriptor*>(arguments.view().descriptor)..., nullptr};
+  return cudaLaunchKernel(reinterpret_cast<const void*>(kernel), groups, group_size, parameters, 0, stream);
+}
+
+}  // namespace sm5
+
+#endif

@@ -1,0 +1,73 @@
+#include "mapping/cuda/launch_function.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "mapping/cuda/kernel_body.hpp"
+
+namespace sm5::detail {
+namespace {
+
+bool fits_identifier(char c) { return c == '_' || is_letter_or_digit(c); }
+
+std::string hlsl_type(const Resource& resource) {
+  const std::string_view prefix = resource.type == RegisterType::uav ? "RW" : "";
+  switch (resource.kind) {
+    case ViewKind::raw: return fmt::format("sm5::{}ByteAddressBuffer", prefix);
+    case ViewKind::structured:
+      return fmt::format("sm5::{}StructuredBuffer<sm5::Structure<{}>>", prefix, resource.stride);
+    case ViewKind::typed: {
+      const ReturnType type = resource.return_type;
+      return fmt::format("sm5::{}Buffer<{}>", prefix,
+                         type == ReturnType::uint   ? "unsigned"
+                         : type == ReturnType::sint ? "int"
+                                                    : "float");
+    }
+    default: return "sm5::ConstantBuffer";
+  }
+}
+
+std::string declaration(const Program& program, std::string_view name) {
+  std::string text = fmt::format("cudaError_t launch_{}(\n    dim3 groups,\n", name);
+  for (const Resource& resource : program.declarations.resources) {
+    const Usage& usage = resource.usage;
+    const bool typed_atomics = resource.kind == ViewKind::typed && (usage.integer_atomics || usage.exchange);
+    const std::string_view use = usage.counter ? ", sm5::Uses::counter" : typed_atomics ? ", sm5::Uses::atomics" : "";
+    text += fmt::format("    const sm5::Argument<{}{}>& {},\n", hlsl_type(resource), use, variable_name(resource));
+  }
+  return text + "    cudaStream_t stream";
+}
+
+}  // namespace
+
+std::string default_shader_name(std::string_view file) {
+  file.remove_prefix(file.find_last_of("/\\") + 1);
+  std::string name(file.substr(0, file.rfind('.')));
+  std::ranges::replace_if(name, std::not_fn(fits_identifier), '_');
+  return name.empty() ? "shader" : name;
+}
+
+void check_shader_name(std::string_view name) {
+  if (!name.empty() && std::ranges::all_of(name, fits_identifier)) return;
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("a shader's name is letters, digits and underscores, not {:?}", name));
+}
+
+std::string emit_launch_header(const Program& program, std::string_view name) {
+  return fmt::format(
+      "// Written by sm5, for a shader that it translated to CUDA C++.\n#pragma once\n\n#include "
+      "<sm5/launch.cuh>\n\n{} = nullptr);\n",
+      declaration(program, name));
+}
+
+std::string emit_launch_function(const Program& program, std::string_view name) {
+  std::string arguments;
+  for (const Resource& resource : program.declarations.resources) arguments += ", " + variable_name(resource);
+  return fmt::format(
+      "\n#ifndef __CUDACC_RTC__\n#include <sm5/launch.cuh>\n\n{}) {{\n  return sm5::launch(sm5_{}, groups, dim3({}), "
+      "stream{});\n}}\n#endif\n",
+      declaration(program, name), name, fmt::join(program.declarations.group_size, ", "), arguments);
+}
+
+}  // namespace sm5::detail

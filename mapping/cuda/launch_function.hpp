@@ -1,0 +1,23 @@
+// The typed function that launches a kernel which was compiled ahead of time.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// A shader file's name as part of an identifier: "blur-x.dxbc" gives "blur_x".
+std::string default_shader_name(std::string_view file);
+
+// Throws unless it is letters, digits and underscores.
+void check_shader_name(std::string_view name);
+
+// A header that declares launch_NAME.
+std::string emit_launch_header(const Program& program, std::string_view name);
+
+// What follows the kernel sm5_NAME in its file, and defines launch_NAME.
+std::string emit_launch_function(const Program& program, std::string_view name);
+
+}  // namespace sm5::detail
