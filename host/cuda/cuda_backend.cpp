@@ -61,9 +61,9 @@ class CudaBackend final : public Backend {
              queue_.ordinal);
       }
       if (attributes.type != cudaMemoryTypeUnregistered && attributes.devicePointer == each) continue;
-      fail(ErrorCode::invalid_argument, each == first
-                                            ? "cannot wrap the host's memory on a CUDA device; buffer() copies it"
-                                            : "cannot wrap the memory: its size runs past the CUDA allocation");
+      throw Error(ErrorCode::invalid_argument,
+                  each == first ? "cannot wrap the host's memory on a CUDA device; buffer() copies it"
+                                : "cannot wrap the memory: its size runs past the CUDA allocation");
     }
   }
 
