@@ -22,11 +22,19 @@ Location locate(const Thread& thread, const Instruction& instruction, size_t ope
   return {space == Space::generic ? space_of(address) : space, address};
 }
 
+std::byte* find_shared(const Thread& thread, uint32_t address, uint32_t bytes) {
+  const Layout& variables = thread.grid->kernel.shared_layout;
+  std::vector<std::byte>& storage = thread.block->shared;
+  if (address < kDynamicSharedAddress) return variables.find(storage.data(), address, bytes);
+  const uint64_t offset = uint64_t{address} - kDynamicSharedAddress + variables.bytes();
+  return offset + bytes <= storage.size() ? &storage[offset] : nullptr;
+}
+
 inline std::byte* find(const Thread& thread, Location at, uint32_t bytes) {
   const Grid& grid = *thread.grid;
   const Kernel& kernel = grid.kernel;
   switch (at.space) {
-    case Space::shared: return kernel.shared_layout.find(thread.block->shared.data(), at.address, bytes);
+    case Space::shared: return find_shared(thread, at.address, bytes);
     case Space::local: return kernel.local_layout.find(thread.local, at.address, bytes);
     case Space::constant: return kernel.constants->layout.find(kernel.constants->storage.data(), at.address, bytes);
     case Space::param: return kernel.parameter_layout.find(grid.launch.parameters.data(), at.address, bytes);
@@ -165,6 +173,10 @@ void decode_access(Decoder& decoder) {
   if (op == "membar" || op == "fence") {
     if (!decoder.take("gl")) take_ordering(decoder);
     decoder.instruction.execute = [](Thread&, const Instruction&) {};
+  } else if (op == "prefetch") {
+    decoder.take_one({"L1", "L2"});
+    decoder.add_address(decoder.take_space());
+    decoder.instruction.execute = [](Thread&, const Instruction&) {};  // there is no cache, and it cannot fault
   }
 }
 

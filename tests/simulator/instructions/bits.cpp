@@ -88,6 +88,14 @@ void decode_funnel_shift(Decoder& d) {
   if (d.take("r")) return clamps ? funnel_shift<false, true>(d) : funnel_shift<false, false>(d);
 }
 
+void decode_mask(Decoder& d) {
+  d.require(d.take("b32"));
+  if (d.take_one({"wrap", "clamp"}) == 0) {
+    return formula(d, [](uint32_t at, uint32_t length) -> uint32_t { return low_bits(length & 31) << (at & 31); });
+  }
+  formula(d, [](uint32_t at, uint32_t length) -> uint32_t { return insert_field(UINT64_MAX, 0, at, length); });
+}
+
 void decode_find(Decoder& d) {
   if (!d.take("shiftamt")) return integer_formula(d, []<class T>(T a) { return highest_significant_bit(a); });
   integer_formula(d, []<class T>(T a) {
@@ -114,6 +122,7 @@ void decode_bits(Decoder& d) {
   if (op == "popc") return integer_formula(d, []<class T>(T a) { return std::popcount(bits_of(a)); });
   if (op == "clz") return integer_formula(d, []<class T>(T a) { return std::countl_zero(bits_of(a)); });
   if (op == "brev") return integer_formula(d, []<class T>(T a) { return reversed(a); });
+  if (op == "bmsk") return decode_mask(d);
   if (op == "bfind") return decode_find(d);
   if (op == "bfe") {
     return integer_formula(d, []<class T>(T a, uint8_t at, uint8_t length) { return extract_field(a, at, length); });

@@ -85,10 +85,25 @@ std::vector<Call::Copy> pair_up(Decoder& decoder, const std::vector<syntax::Term
   return copies;
 }
 
+// Functions that the driver provides. They lie on error paths, so a kernel is refused only if it reaches one.
+Handler system_call(std::string_view name) {
+  if (name == "__assertfail") {
+    return [](Thread&, const Instruction&) { throw Failure(cudaErrorAssert, "an assertion failed"); };
+  }
+  if (name == "vprintf") {
+    return [](Thread&, const Instruction&) { throw Failure(cudaErrorNotSupported, "printf is not simulated"); };
+  }
+  return nullptr;
+}
+
 void decode_call(Decoder& decoder) {
   const std::vector<syntax::Term> results = take_list(decoder);
-  const Routine& callee = decoder.linker.callee(take_name(decoder), decoder.statement.line);
-  Call site{.arguments = pair_up(decoder, take_list(decoder), callee, callee.source.parameters),
+  const std::string_view name = take_name(decoder);
+  const std::vector<syntax::Term> arguments = take_list(decoder);
+  decoder.instruction.execute = system_call(name);
+  if (decoder.instruction.execute != nullptr) return;
+  const Routine& callee = decoder.linker.callee(name, decoder.statement.line);
+  Call site{.arguments = pair_up(decoder, arguments, callee, callee.source.parameters),
             .results = pair_up(decoder, results, callee, callee.source.results),
             .entry = callee.entry,
             .link_slot = callee.link_slot};

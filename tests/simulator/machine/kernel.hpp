@@ -77,8 +77,11 @@ struct Call {
 
 struct Constants {
   Layout layout{kMaxConstantBytes};
-  std::vector<std::byte> storage;
+  std::vector<std::byte> storage = std::vector<std::byte>(kMaxConstantBytes);  // never moves: copies are queued
 };
+
+// Where every extern __shared__ array begins, far beyond the other shared variables.
+inline constexpr uint32_t kDynamicSharedAddress = 1U << 30;
 
 struct Kernel {
   std::string_view name;
@@ -92,6 +95,7 @@ struct Kernel {
   Constants* constants = nullptr;
   uint32_t register_count = first_free_slot;
   uint64_t max_threads = 0;
+  int target = 0;  // 75 for sm_75
 };
 
 }  // namespace simulator

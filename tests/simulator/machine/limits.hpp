@@ -1,6 +1,7 @@
 // The limits that every GPU from compute capability 7.5 on shares, and this device's size.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
@@ -19,5 +20,9 @@ inline constexpr uint64_t kGlobalBytes = uint64_t{4} << 30;
 inline constexpr uint32_t kMultiprocessors = 2;
 inline constexpr uint32_t kThreadsPerMultiprocessor = 1024;
 inline constexpr uint32_t kBlocksPerMultiprocessor = 4;
+
+constexpr uint32_t blocks_per_multiprocessor(uint32_t block_threads) {
+  return std::min(kBlocksPerMultiprocessor, kThreadsPerMultiprocessor / block_threads);
+}
 
 }  // namespace simulator

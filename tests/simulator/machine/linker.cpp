@@ -24,6 +24,7 @@ bool declares_register(const syntax::Scope& scope, std::string_view name) {
 Kernel Linker::link(std::string_view name, const syntax::Function& entry) {
   kernel_.name = name;
   kernel_.constants = &module_.constants();
+  kernel_.target = module_.source().target;
   kernel_.max_threads = entry.max_threads;
   for (const std::string_view parameter : entry.parameters) {
     const syntax::Variable& variable = entry.scopes.front().variables.at(parameter);
@@ -79,7 +80,8 @@ std::optional<Symbol> Linker::find_variable(const Routine& routine, size_t scope
 }
 
 Symbol Linker::allocate(const syntax::Variable& variable) {
-  if (variable.external) refuse_ptx(variable.line, "external variables and dynamic shared memory are not simulated");
+  if (variable.external && variable.space == Space::shared) return {Space::shared, kDynamicSharedAddress};
+  if (variable.external) refuse_ptx(variable.line, "external variables are not simulated");
   switch (variable.space) {
     case Space::shared: return place(variable, Space::shared, kernel_.shared_layout);
     case Space::local:

@@ -1,5 +1,7 @@
 #include "tests/simulator/machine/memory.hpp"
 
+#include <bit>
+
 #include "tests/simulator/failure.hpp"
 #include "tests/simulator/machine/limits.hpp"
 
@@ -24,7 +26,24 @@ uint64_t GlobalMemory::allocate(uint64_t bytes, Random& random) {
   return start_of(index);
 }
 
+uint64_t GlobalMemory::allocate_mapped(uint64_t bytes, Random& random) {
+  require(bytes <= kGlobalBytes, cudaErrorMemoryAllocation);
+  Allocation allocation{std::make_unique_for_overwrite<std::byte[]>(bytes + kAlignment), bytes};
+  random.fill_with_garbage(allocation.data.get(), bytes + kAlignment);
+  const uint64_t address = (reinterpret_cast<uintptr_t>(allocation.data.get()) + kAlignment) & ~(kAlignment - 1);
+  mapped_[address] = std::move(allocation);
+  return address;
+}
+
+std::byte* GlobalMemory::find_mapped(uint64_t address, uint64_t bytes) const {
+  const auto after = mapped_.upper_bound(address);
+  if (after == mapped_.begin()) return nullptr;
+  const auto& [start, allocation] = *std::prev(after);
+  return allocation.holds(address - start, bytes) ? std::bit_cast<std::byte*>(address) : nullptr;
+}
+
 void GlobalMemory::release(uint64_t address) {
+  if (mapped_.erase(address) != 0) return;
   const uint64_t index = index_of(address);
   used_bytes_ -= allocations_[index].bytes;
   allocations_[index] = {};

@@ -1,9 +1,10 @@
-// Device addresses. All lie above what an operating system maps, so the host faults if it dereferences one.
+// Device addresses. They lie above what an operating system maps, so the host faults if it dereferences one.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -30,33 +31,43 @@ class GlobalMemory {
   static bool is_device_address(uint64_t address) { return address >> 55 == 1; }
 
   uint64_t allocate(uint64_t bytes, Random& random);
+  // Pinned or managed memory, which has one address for the host and the device.
+  uint64_t allocate_mapped(uint64_t bytes, Random& random);
   void release(uint64_t address);
   uint64_t used_bytes() const { return used_bytes_; }
 
   // Null unless one allocation holds the whole range.
   std::byte* find(uint64_t address, uint64_t bytes) const {
     const uint64_t index = index_of(address);
-    if (index >= allocations_.size()) return nullptr;
+    if (index >= allocations_.size()) return find_mapped(address, bytes);
     const Allocation& allocation = allocations_[index];
     const uint64_t offset = address - start_of(index);
-    return offset < allocation.bytes && bytes <= allocation.bytes - offset ? allocation.data.get() + offset : nullptr;
+    return allocation.holds(offset, bytes) ? allocation.data.get() + offset : nullptr;
   }
 
  private:
   struct Allocation {
     std::unique_ptr<std::byte[]> data;
     uint64_t bytes = 0;
+
+    bool holds(uint64_t offset, uint64_t count) const { return offset < bytes && count <= bytes - offset; }
   };
 
   static constexpr uint64_t kFirstAddress = uint64_t{1} << 55;
+  static constexpr uint64_t kAlignment = 256;
   static constexpr int kRegionBits = 35;
   static constexpr size_t kRegions = kFirstAddress >> kRegionBits;
 
   static uint64_t index_of(uint64_t address) { return (address - kFirstAddress) >> kRegionBits; }
-  // Aligned to the 256 bytes that CUDA promises, and no better.
-  static uint64_t start_of(uint64_t index) { return kFirstAddress + ((2 * index + 1) << (kRegionBits - 1)) + 256; }
+  // Aligned as CUDA promises, and no better.
+  static uint64_t start_of(uint64_t index) {
+    return kFirstAddress + ((2 * index + 1) << (kRegionBits - 1)) + kAlignment;
+  }
+
+  std::byte* find_mapped(uint64_t address, uint64_t bytes) const;
 
   std::vector<Allocation> allocations_;
+  std::map<uint64_t, Allocation> mapped_;
   std::deque<size_t> released_;
   uint64_t used_bytes_ = 0;
 };

@@ -32,9 +32,7 @@ Symbol Module::symbol(const syntax::Variable& variable) {
     std::ranges::copy(initial_bytes(variable), machine_.memory.find(symbol.address, variable.bytes));
   } else {
     symbol = place(variable, Space::constant, constants_.layout);
-    const std::vector<std::byte> bytes = initial_bytes(variable);
-    constants_.storage.resize(constants_.layout.bytes());
-    std::ranges::copy(bytes, constants_.storage.begin() + symbol.placement.offset);
+    std::ranges::copy(initial_bytes(variable), constants_.storage.begin() + symbol.placement.offset);
   }
   return symbol;
 }

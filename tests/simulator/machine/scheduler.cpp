@@ -42,8 +42,7 @@ class Scheduler {
         random_(machine.random),
         block_count_(volume(launch.grid_size)),
         block_threads_(volume(launch.block_size)) {
-    const uint32_t resident =
-        kMultiprocessors * std::min(kBlocksPerMultiprocessor, kThreadsPerMultiprocessor / block_threads_);
+    const uint32_t resident = kMultiprocessors * blocks_per_multiprocessor(block_threads_);
     blocks_.resize(std::min<uint64_t>(resident, block_count_));
     for (Block& block : blocks_) {
       allocate(block);
@@ -76,7 +75,7 @@ class Scheduler {
     block.warps.resize((block_threads_ + kWarpSize - 1) / kWarpSize);
     block.registers.resize(size_t{block_threads_} * kernel.register_count);
     block.local.resize(size_t{block_threads_} * kernel.local_layout.bytes());
-    block.shared.resize(kernel.shared_layout.bytes());
+    block.shared.resize(kernel.shared_layout.bytes() + grid_.launch.dynamic_shared_bytes);
     for (size_t i = 0; i < block_threads_; ++i) {
       Warp& warp = block.warps[i / kWarpSize];
       warp.lanes = &block.threads[i - i % kWarpSize];

@@ -25,6 +25,7 @@ struct Launch {
   std::array<uint32_t, 3> grid_size;
   std::array<uint32_t, 3> block_size;
   std::vector<std::byte> parameters;
+  size_t dynamic_shared_bytes = 0;
 };
 
 struct Grid {
@@ -103,7 +104,7 @@ struct Block {
   std::vector<Warp> warps;
   std::vector<uint64_t> registers;
   std::vector<std::byte> local;
-  std::vector<std::byte> shared;
+  std::vector<std::byte> shared;  // the variables, then the dynamic part
   uint32_t live = 0;
   uint32_t waiting = 0;  // for the warp or the block
 

@@ -23,7 +23,7 @@ cudaDeviceProp properties_of(const Device& state, int ordinal) {
   properties.multiProcessorCount = kMultiprocessors;
   properties.maxThreadsPerMultiProcessor = kThreadsPerMultiprocessor;
   properties.maxBlocksPerMultiProcessor = kBlocksPerMultiprocessor;
-  properties.unifiedAddressing = 1;
+  properties.unifiedAddressing = properties.managedMemory = properties.canMapHostMemory = 1;
   return properties;
 }
 
@@ -49,9 +49,11 @@ size_t attribute_of(const cudaDeviceProp& properties, cudaDeviceAttr attribute) 
     case cudaDevAttrMaxThreadsPerMultiProcessor: return properties.maxThreadsPerMultiProcessor;
     case cudaDevAttrMaxBlocksPerMultiprocessor: return properties.maxBlocksPerMultiProcessor;
     case cudaDevAttrUnifiedAddressing: return properties.unifiedAddressing;
+    case cudaDevAttrManagedMemory: return properties.managedMemory;
+    case cudaDevAttrCanMapHostMemory: return properties.canMapHostMemory;
     case cudaDevAttrKernelExecTimeout:
     case cudaDevAttrIntegrated:
-    case cudaDevAttrManagedMemory:
+    case cudaDevAttrReservedSharedMemoryPerBlock:
     case cudaDevAttrMemoryPoolsSupported:
     case cudaDevAttrComputeMode: return 0;
     default:

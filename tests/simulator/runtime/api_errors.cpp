@@ -38,6 +38,10 @@ constexpr std::array kErrors = {
     ERROR_TEXT(cudaErrorInvalidAddressSpace, "operation not allowed in this address space"),
     ERROR_TEXT(cudaErrorInvalidPc, "invalid program counter"),
     ERROR_TEXT(cudaErrorLaunchFailure, "unspecified launch failure"),
+    ERROR_TEXT(cudaErrorAssert, "an assertion failed on the device"),
+    ERROR_TEXT(cudaErrorInvalidSymbol, "invalid device symbol"),
+    ERROR_TEXT(cudaErrorMissingConfiguration, "a kernel was called without a launch shape"),
+    ERROR_TEXT(cudaErrorNotSupported, "operation not supported"),
     ERROR_TEXT(cudaErrorUnknown, "unknown error"),
 };
 #undef ERROR_TEXT

@@ -1,31 +1,20 @@
 #include <fmt/core.h>
 
 #include "tests/simulator/machine/scheduler.hpp"
-#include "tests/simulator/runtime/device.hpp"
+#include "tests/simulator/runtime/code.hpp"
 
 using namespace simulator;
 
 namespace {
-
-std::shared_ptr<Module> load_ptx(Device& state, const char* image) {
-  if (std::string_view(image).starts_with("\177ELF")) {
-    throw Failure(cudaErrorNoKernelImageForDevice, "a cubin cannot be simulated; load PTX");
-  }
-  auto module = std::make_shared<Module>(image, state.machine);
-  if (module->source().target > state.capability) {
-    throw Failure(cudaErrorInvalidPtx, fmt::format("PTX for sm_{} is too new for the device", module->source().target));
-  }
-  // Decoding every kernel now makes an unknown instruction fail the load, whether or not it would have run.
-  for (const auto& [name, function] : module->source().functions) module->kernel(name);
-  return module;
-}
 
 const std::shared_ptr<Module>& find_library(const Device& state, cudaLibrary_t library) {
   require(state.libraries.contains(library), cudaErrorInvalidResourceHandle);
   return state.libraries.at(library);
 }
 
-void check_shape(const Launch& launch, size_t dynamic_shared_bytes) {
+size_t max_dynamic_shared_bytes(const Kernel& kernel) { return kMaxSharedBytes - kernel.shared_layout.bytes(); }
+
+void check_shape(const Launch& launch) {
   uint64_t threads = 1;
   for (size_t axis = 0; axis < 3; ++axis) {
     require(launch.grid_size[axis] >= 1 && launch.grid_size[axis] <= kMaxGridSize[axis] &&
@@ -35,7 +24,7 @@ void check_shape(const Launch& launch, size_t dynamic_shared_bytes) {
   }
   require(threads <= kMaxBlockThreads, cudaErrorInvalidConfiguration);
   require(threads <= launch.kernel.max_threads);
-  require(dynamic_shared_bytes <= kMaxSharedBytes - launch.kernel.shared_layout.bytes());
+  require(launch.dynamic_shared_bytes <= max_dynamic_shared_bytes(launch.kernel));
 }
 
 std::vector<std::byte> copy_arguments(const Kernel& kernel, void** arguments) {
@@ -56,6 +45,27 @@ void run_or_poison(Device& state, Launch& launch) {
   }
 }
 
+void enqueue_launch(Device& state, const void* function, const cudaLaunchConfig_t& shape, void** arguments) {
+  const Kernel& kernel = find_kernel(state, function);
+  Launch launch{kernel,
+                {shape.gridDim.x, shape.gridDim.y, shape.gridDim.z},
+                {shape.blockDim.x, shape.blockDim.y, shape.blockDim.z},
+                copy_arguments(kernel, arguments),
+                shape.dynamicSmemBytes};
+  check_shape(launch);
+  state.streams.enqueue(shape.stream, [&state, queued = std::move(launch)]() mutable { run_or_poison(state, queued); });
+  ++state.machine.statistics.launches;
+}
+
+// Only those that a device is free to ignore.
+void check_attribute(const cudaLaunchAttribute& attribute) {
+  if (attribute.id != cudaLaunchAttributeIgnore && attribute.id != cudaLaunchAttributePriority &&
+      attribute.id != cudaLaunchAttributeProgrammaticStreamSerialization) {
+    throw Failure(cudaErrorNotSupported,
+                  fmt::format("launch attribute {} is not simulated", static_cast<int>(attribute.id)));
+  }
+}
+
 }  // namespace
 
 cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* image, cudaJitOption* /*jit_options*/,
@@ -64,6 +74,8 @@ cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* image, cudaJ
   return runtime_call(__func__, [&](Device& d) {
     require(image != nullptr);
     const std::shared_ptr<Module> module = load_ptx(d, static_cast<const char*>(image));
+    // Decoding every kernel now makes an unknown instruction fail the load, whether or not it would have run.
+    for (const auto& [name, function] : module->source().functions) module->kernel(name);
     out(library) = reinterpret_cast<cudaLibrary_t>(module.get());
     d.libraries[*library] = module;
     ++d.machine.statistics.libraries_loaded;
@@ -92,12 +104,51 @@ cudaError_t cudaLibraryUnload(cudaLibrary_t library) {
 
 cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
                              cudaStream_t stream) {
+  return runtime_call(__func__,
+                      [&](Device& d) { enqueue_launch(d, function, {grid, block, shared_bytes, stream}, arguments); });
+}
+
+cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* configuration, const void* function, void** arguments) {
   return runtime_call(__func__, [&](Device& d) {
-    require(d.kernel_owners.contains(function), cudaErrorInvalidDeviceFunction);
-    const Kernel& kernel = *static_cast<const Kernel*>(function);
-    Launch launch{kernel, {grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, copy_arguments(kernel, arguments)};
-    check_shape(launch, shared_bytes);
-    d.streams.enqueue(stream, [&d, queued = std::move(launch)]() mutable { run_or_poison(d, queued); });
-    ++d.machine.statistics.launches;
+    require(configuration != nullptr);
+    std::ranges::for_each(std::span(configuration->attrs, configuration->numAttrs), check_attribute);
+    enqueue_launch(d, function, *configuration, arguments);
   });
+}
+
+// The number of registers is ptxas's to decide, and is left at 0.
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* function) {
+  return runtime_call(__func__, [&](Device& d) {
+    const Kernel& kernel = find_kernel(d, function);
+    out(attributes) = {.sharedSizeBytes = kernel.shared_layout.bytes(),
+                       .localSizeBytes = kernel.local_layout.bytes(),
+                       .maxThreadsPerBlock = static_cast<int>(std::min<uint64_t>(kernel.max_threads, kMaxBlockThreads)),
+                       .ptxVersion = kernel.target,
+                       .binaryVersion = d.capability,
+                       .maxDynamicSharedSizeBytes = static_cast<int>(max_dynamic_shared_bytes(kernel))};
+  });
+}
+
+// The device has no shared memory to opt in to, so a setting is only checked.
+cudaError_t cudaFuncSetAttribute(const void* function, cudaFuncAttribute attribute, int value) {
+  return runtime_call(__func__, [&](Device& d) {
+    const size_t room = max_dynamic_shared_bytes(find_kernel(d, function));
+    require(attribute == cudaFuncAttributePreferredSharedMemoryCarveout ||
+            (attribute == cudaFuncAttributeMaxDynamicSharedMemorySize && static_cast<size_t>(value) <= room));
+  });
+}
+
+cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks, const void* function, int block_threads,
+                                                                   size_t shared_bytes, unsigned /*flags*/) {
+  return runtime_call(__func__, [&](Device& d) {
+    require(block_threads > 0);
+    const bool fits = shared_bytes <= max_dynamic_shared_bytes(find_kernel(d, function));
+    out(blocks) = fits ? blocks_per_multiprocessor(block_threads) : 0;
+  });
+}
+
+cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessor(int* blocks, const void* function, int block_threads,
+                                                          size_t shared_bytes) {
+  return cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(blocks, function, block_threads, shared_bytes,
+                                                                cudaOccupancyDefault);
 }

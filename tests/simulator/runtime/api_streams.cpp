@@ -55,6 +55,14 @@ cudaError_t cudaStreamQuery(cudaStream_t stream) {
   return runtime_call(__func__, [&](Device& d) { poll(d.streams.predecessors(stream)); });
 }
 
+// Nothing can begin a capture.
+cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* status) {
+  return runtime_call(__func__, [&](Device& d) {
+    d.streams.predecessors(stream);  // checks the handle
+    out(status) = cudaStreamCaptureStatusNone;
+  });
+}
+
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
   return runtime_call(__func__, [&](Device& d) { d.streams.enqueue(stream, [] {}, find_event(d, event)->recorded); });
 }

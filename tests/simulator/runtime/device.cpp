@@ -69,6 +69,13 @@ void Device::wait_for_all() {
   streams.run_all(machine.random);
 }
 
+cudaMemoryType Device::memory_type(const void* pointer) const {
+  const uint64_t address = address_of(pointer);
+  if (machine.memory.find(address, 1) == nullptr) return cudaMemoryTypeUnregistered;
+  if (GlobalMemory::is_device_address(address)) return cudaMemoryTypeDevice;
+  return std::prev(allocations.upper_bound(address))->second;
+}
+
 Device& device() {
   static Device* const instance = create_device();  // never destroyed: static destructors may still call the runtime
   return *instance;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <mutex>
-#include <set>
 
 #include "tests/simulator/failure.hpp"
 #include "tests/simulator/machine/module.hpp"
@@ -17,15 +17,30 @@ struct Event {
   std::chrono::steady_clock::time_point time;
 };
 
+// The device code of one .cu file, which is parsed on first use.
+struct Image {
+  const void* wrapper;
+  std::shared_ptr<Module> module;
+};
+
+// What a host function or variable stands for.
+struct Registered {
+  Image* image;
+  std::string_view name;
+};
+
 struct Device {
   std::mutex mutex;
   Machine machine;
   int capability;
   Streams streams;
-  std::set<uint64_t> allocations;
+  std::map<uint64_t, cudaMemoryType> allocations;
   std::map<cudaEvent_t, std::shared_ptr<Event>> events;
   std::map<cudaLibrary_t, std::shared_ptr<Module>> libraries;
   std::map<const void*, std::shared_ptr<Module>> kernel_owners;
+  std::deque<Image> images;
+  std::map<const void*, Registered> registered_kernels;
+  std::map<const void*, Registered> registered_variables;
 
   cudaError_t sticky_error = cudaSuccess;
   std::string diagnostic;
@@ -37,6 +52,8 @@ struct Device {
   // Runs the work that the host must wait for.
   void wait(const std::vector<Marker>& markers);
   void wait_for_all();
+
+  cudaMemoryType memory_type(const void* pointer) const;
 };
 
 Device& device();
@@ -56,6 +73,8 @@ cudaError_t runtime_call(const char* name, CallKind kind, const std::function<vo
 inline cudaError_t runtime_call(const char* name, const std::function<void(Device&)>& body) {
   return runtime_call(name, CallKind::ordinary, body);
 }
+
+inline uint64_t address_of(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
 
 // An output parameter.
 template <class T>
