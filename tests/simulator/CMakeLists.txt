@@ -50,3 +50,6 @@ sm5_add_test(simulator_test
 
 sm5_add_test(simulator_nvcc_test SOURCES tests/nvcc_test.cu tests/thrust_test.cu)
 sm5_link_simulator(simulator_nvcc_test)
+# It never meets a GPU, so it can do without machine code and optimised host code, which take long to compile.
+set_target_properties(simulator_nvcc_test PROPERTIES CUDA_ARCHITECTURES 75-virtual)
+set(CMAKE_CUDA_FLAGS_RELEASE -DNDEBUG)
