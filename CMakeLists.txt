@@ -8,6 +8,7 @@ if(CMAKE_CUDA_COMPILER)
 endif()
 option(SM5_CUDA "Build the CUDA device (needs the CUDA toolkit)" ${sm5_toolkit_found})
 option(SM5_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SM5_PERF "Build the benchmarks (needs SM5_CUDA)" ${PROJECT_IS_TOP_LEVEL})
 option(SM5_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 
 if(SM5_CUDA)
@@ -36,6 +37,10 @@ find_package(fmt REQUIRED)
 add_subdirectory(kernels)
 add_subdirectory(mapping)
 add_subdirectory(host)
+
+if(SM5_PERF AND SM5_CUDA)
+  add_subdirectory(perf)
+endif()
 
 if(SM5_TESTS)
   enable_testing()

@@ -1,0 +1,41 @@
+"""Draws the ratios."""
+
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from results import ADDRESSES, BY_PLACE, Races, atomic_ratios, program_ratios
+
+
+def draw_programs(axes: Axes, races: Races) -> None:
+    ratios = program_ratios(races)
+    for offset, contender in enumerate(("translated", "hlsl", "cub"), start=-1):
+        bars = {i + offset / 4: race[contender] for i, race in enumerate(ratios.values()) if contender in race}
+        if bars:
+            axes.bar_label(axes.bar(list(bars), list(bars.values()), 0.25, label=contender), fmt="%.2f", fontsize=8)
+    axes.set_xticks(range(len(ratios)), list(ratios))
+    axes.set(title="programs", ylabel="over hand-written")
+
+
+def draw_atomics(axes: Axes, races: Races, contender: str) -> None:
+    for place, ratios in atomic_ratios(races, contender, BY_PLACE).items():
+        axes.plot([ADDRESSES.index(key) for key in ratios], list(ratios.values()), marker="o", label=place)
+    axes.set_xticks(range(len(ADDRESSES)), ADDRESSES)
+    axes.set(title=f"atomics: {contender}", xlabel="addresses", ylabel="over bare CUDA")
+
+
+def draw(races: Races, measure: str, file: Path) -> Figure:
+    figure = Figure(figsize=(16, 5), layout="constrained")
+    figure.suptitle(f"{measure} (lower is better)")
+    programs, translated, hlsl = figure.subplots(1, 3)
+    hlsl.sharey(translated)
+    draw_programs(programs, races)
+    draw_atomics(translated, races, "translated")
+    draw_atomics(hlsl, races, "hlsl")
+    for axes in figure.axes:
+        if axes.has_data():
+            axes.legend()
+        axes.axhline(1, color="gray", linewidth=0.8)
+    figure.savefig(file)
+    return figure

@@ -1,0 +1,75 @@
+"""What the guards and the translation cost, counted and never timed."""
+
+import json
+import os
+import subprocess
+import unittest
+from pathlib import Path
+
+import disassembly
+from results import program_ratios, read_instructions
+
+BUILD = Path(os.environ["SM5_BUILD_DIR"])
+SIMULATED = str(BUILD / "bin/sm5-perf-simulated")
+GUARDED = ("translated", "hlsl")
+
+
+class Executed(unittest.TestCase):
+    def test_programs_are_within_a_quarter_of_hand_written_kernels(self) -> None:
+        command = [SIMULATED, "--size=8192", "--benchmark_filter=^program/.*/(translated|hlsl|hand_written)"]
+        ratios = program_ratios(read_instructions(subprocess.check_output(command, text=True)))
+        self.assertCountEqual(ratios, ["and_scatter", "umax_one_word", "histogram", "compact"])
+        for program, race in ratios.items():
+            for contender in GUARDED:
+                with self.subTest(program=program, contender=contender):
+                    self.assertLessEqual(race[contender], 1.25)
+
+    def test_the_report_has_counts_and_no_times(self) -> None:
+        name = "atomic/and/unused/shared/raw/4/translated"
+        (run,) = json.loads(subprocess.check_output([SIMULATED, "--size=512", f"--benchmark_filter={name}"]))[
+            "benchmarks"
+        ]
+        self.assertGreater(run.pop("instructions"), 512)
+        self.assertEqual(run, {"name": name, "global_atomics": 0, "shared_atomics": 512})
+
+    def test_bad_options_are_refused(self) -> None:
+        for option, cause in {
+            "--size=1000": "power of two",
+            "--size=": "power of two",
+            "--sise=512": "unknown option",
+            "--benchmark_filter=nothing": "matches no benchmark",
+            f"--benchmark_out={os.devnull}": "would record times",
+        }.items():
+            with self.subTest(option):
+                result = subprocess.run([SIMULATED, option], capture_output=True, text=True, check=False)
+                self.assertEqual(result.returncode, 1)
+                self.assertIn(cause, result.stderr)
+
+
+class MachineCode(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls) -> None:
+        tools = disassembly.find_tools()
+        if tools is None:
+            raise unittest.SkipTest("cuobjdump and nvdisasm are missing; ./dev test installs them")
+        cls.code = disassembly.benchmark_kernels(tools, BUILD)
+
+    def test_no_kernel_uses_local_memory(self) -> None:
+        self.assertEqual(len(self.code["program/compact/translated"]), 2)
+        users = [name for name, kernels in self.code.items() if any(k.local_bytes or k.spills for k in kernels)]
+        self.assertEqual(users, [])
+
+    def test_a_guard_keeps_the_aggregation_of_a_uniform_address(self) -> None:
+        races = [name.removesuffix("/bare") for name in self.code if name.endswith("/1/bare")]
+        self.assertEqual(len(races), 19 * 5)
+        for race in races:
+            for contender in GUARDED:
+                with self.subTest(race=race, contender=contender):
+                    bare = self.code[f"{race}/bare"][0].warp_operations
+                    self.assertLessEqual(bare, self.code[f"{race}/{contender}"][0].warp_operations)
+
+    def test_aggregation_is_seen_where_it_is_and_not_elsewhere(self) -> None:
+        self.assertIn("REDUX", self.code["atomic/and/unused/global/raw/1/bare"][0].warp_operations)
+        self.assertIn("SHFL", self.code["atomic/iadd/returned/global/raw/1/bare"][0].warp_operations)
+        for contender in ("bare", *GUARDED):
+            self.assertEqual(self.code[f"atomic/and/unused/global/raw/2/{contender}"][0].warp_operations, set())
