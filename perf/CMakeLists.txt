@@ -14,8 +14,8 @@ add_library(sm5_perf_suite OBJECT
 )
 sm5_configure_target(sm5_perf_suite)
 target_compile_definitions(sm5_perf_suite PRIVATE SM5_PROGRAMS_DIR="${PROJECT_SOURCE_DIR}/tests/corpus/bench")
-# The simulator reads the embedded PTX.
-target_compile_options(sm5_perf_suite PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:--no-compress>)
+# Host code is never measured, so its compile time matters more than its speed.
+target_compile_options(sm5_perf_suite PRIVATE "$<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang>:-O0>")
 target_include_directories(sm5_perf_suite SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(sm5_perf_suite PUBLIC sm5_host benchmark::benchmark fmt::fmt)
 

@@ -16,3 +16,7 @@ add_subdirectory(host/cpu)
 add_subdirectory(mapping)
 add_subdirectory(mapping/cuda)
 add_subdirectory(docs)
+
+if(TARGET sm5_perf_suite)
+  add_subdirectory(perf)
+endif()
