@@ -5,6 +5,7 @@
 
 #include <cuda_runtime_api.h>
 
+#include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <string>
@@ -53,12 +54,30 @@ template <std::size_t Count>
 void check_hazards(const std::array<LaunchedView, Count>& views) {
   for (const LaunchedView& uav : views) {
     for (const LaunchedView& other : views) {
-      if (!uav.needs.writable || &uav == &other || uav.end() <= other.first() || other.end() <= uav.first()) continue;
+      if (!uav.needs.writable || &uav == &other) continue;
+      if (std::max(uav.first(), other.first()) >= std::min(uav.end(), other.end())) continue;
       throw std::invalid_argument("sm5: resources " + std::to_string(&uav - views.data() + 1) + " and " +
                                   std::to_string(&other - views.data() + 1) +
                                   " of the launch overlap; a UAV must have its bytes to itself");
     }
   }
+}
+
+// A kernel that touched the host's memory would fault, and leave the process unable to use CUDA.
+template <std::size_t Count>
+cudaError_t check_reachable(const std::array<LaunchedView, Count>& views) {
+  for (const LaunchedView& view : views) {
+    if (view.descriptor->count == 0) continue;
+    for (const void* pointer : {view.descriptor->data, static_cast<void*>(view.descriptor->counter)}) {
+      if (pointer == nullptr) continue;
+      cudaPointerAttributes attributes{};
+      if (const cudaError_t error = cudaPointerGetAttributes(&attributes, pointer)) return error;
+      if (attributes.type != cudaMemoryTypeUnregistered) continue;
+      throw std::invalid_argument("sm5: resource " + std::to_string(&view - views.data() + 1) +
+                                  " of the launch is in the host's memory; copy it to the device");
+    }
+  }
+  return cudaSuccess;
 }
 
 }  // namespace detail
@@ -79,6 +98,13 @@ class Argument {
     if (Use == Uses::atomics && descriptor_.layout.widths != 32) {
       throw std::invalid_argument("sm5: the shader's atomics need a format of one 32-bit channel");
     }
+  }
+
+  // `{pointer, count}` or `{first, last}`.
+  template <class Iterator, class End>
+  Argument(Iterator first, End end) : Argument(Declared(first, end)) {
+    static_assert(Declared::needs().kind != detail::ViewKind::typed,
+                  "sm5: a typed buffer needs a format; pass an sm5::Buffer<T> or sm5::RWBuffer<T>");
   }
 
   detail::LaunchedView view() const { return {&descriptor_, Declared::needs()}; }
@@ -114,7 +140,9 @@ cudaError_t launch(Kernel* kernel, dim3 groups, dim3 group_size, cudaStream_t st
   if (groups.x > kMostGroups || groups.y > kMostGroups || groups.z > kMostGroups) {
     throw std::invalid_argument("sm5: each count of groups is at most 65535");
   }
-  detail::check_hazards(std::array<detail::LaunchedView, sizeof...(arguments)>{arguments.view()...});
+  const std::array<detail::LaunchedView, sizeof...(arguments)> views{arguments.view()...};
+  detail::check_hazards(views);
+  if (const cudaError_t error = detail::check_reachable(views)) return error;
   if (groups.x == 0 || groups.y == 0 || groups.z == 0) return cudaSuccess;
   void* parameters[] = {const_cast<BufferDescriptor*>(arguments.view().descriptor)..., nullptr};
   return cudaLaunchKernel(reinterpret_cast<const void*>(kernel), groups, group_size, parameters, 0, stream);

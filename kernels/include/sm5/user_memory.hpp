@@ -44,18 +44,22 @@ constexpr bool kIsContainer = false;
 template <class T>
 constexpr bool kIsContainer<T, std::void_t<typename T::value_type, decltype(user_memory(std::declval<T&>()))>> = true;
 
-template <class Iterator>
-auto user_memory(Iterator first, std::size_t count) -> decltype(UserMemory{address_of(first), count}) {
-  return {count == 0 ? nullptr : address_of(first), count};
-}
-
 // A range that runs backwards or skips elements gives a null pointer with a count, which every caller refuses.
 template <class Iterator>
+auto user_memory(Iterator first, std::size_t count) -> decltype(UserMemory{address_of(first), count}) {
+  if constexpr (std::is_pointer_v<Iterator>) {
+    return {first, count};
+  } else {
+    if (static_cast<std::ptrdiff_t>(count) <= 0) return {nullptr, count};
+    const auto last = static_cast<std::ptrdiff_t>(count - 1);
+    return {address_of(first + last) == address_of(first) + last ? address_of(first) : nullptr, count};
+  }
+}
+
+template <class Iterator>
 auto user_memory(Iterator first, Iterator last) -> decltype(user_memory(first, std::size_t{})) {
-  auto memory = user_memory(first, static_cast<std::size_t>(last - first));
-  if (last < first || (memory.count != 0 && address_of(last - 1) != memory.data + (memory.count - 1)))
-    memory.data = nullptr;
-  return memory;
+  if (last < first) return {nullptr, 1};
+  return user_memory(first, static_cast<std::size_t>(last - first));
 }
 
 }  // namespace sm5::detail

@@ -225,6 +225,12 @@ TEST_F(Cli, TranslatesToCudaSource) {
   EXPECT_EQ(read("increment.cu"), outcome.out);
 }
 
+TEST_F(Cli, NamesTheLaunchFunction) {
+  EXPECT_THAT(sm5("translate increment.dxbc --emit header").out, HasSubstr("launch_increment("));
+  EXPECT_THAT(sm5("translate increment.dxbc --name up").out, AllOf(HasSubstr("launch_up("), HasSubstr("sm5_up(")));
+  expect_one_error(sm5("translate increment.dxbc --name a-b"), "letters, digits and underscores");
+}
+
 #ifdef SM5_SIMULATED_COMMAND
 
 TEST_F(Cli, TranslatesToPtxAndCubin) {

@@ -30,7 +30,7 @@ BufferDescriptor describe_memory(UserMemory<T> memory, const ViewNeeds& needs, T
           "sm5: a constant buffer's size must be a multiple of 16 bytes");
   require(memory.count <= 0xffffffff / sizeof(T), "sm5: a buffer must be below 4 GiB");
   require(reinterpret_cast<std::uintptr_t>(memory.data) % (element_bytes < 4 ? element_bytes : 4) == 0,
-          "sm5: a buffer must start at a multiple of 4 bytes");
+          "sm5: a buffer must start at a multiple of 4 bytes, or of its texel's size if that is less");
   return {const_cast<std::remove_const_t<T>*>(memory.data), nullptr, uint32_t(memory.count * sizeof(T) / element_bytes),
           layout};
 }

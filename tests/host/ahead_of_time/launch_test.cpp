@@ -1,0 +1,75 @@
+// Three shaders that were translated ahead of time, called from a file that the host compiler builds.
+#include "count_values.hpp"
+#include "release_0_1.hpp"
+#include "survey.hpp"
+#include "tests/devices/fixture/device_test.hpp"
+#include "tests/host/host_testing.hpp"
+
+namespace sm5::test {
+namespace {
+
+using testing::ElementsAre;
+
+auto refusal(const char* text) { return testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr(text)); }
+
+class AheadOfTime : public DeviceTest {
+ protected:
+  void expect_survey(decltype(launch_survey)* launch_function) {
+    const auto arguments = device().buffer(Words{9, detail::as_bits(255), 0, 0});
+    const auto levels = device().buffer(std::vector<uint8_t>{0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 0, 0});
+    const auto totals = device().buffer<uint>(3), bins = device().buffer<uint>(4);
+    const auto odd = device().buffer<std::array<uint, 2>>(5);
+    const BufferView appended = odd.structured_view(8).with_counter();
+    ASSERT_EQ(launch_function(2, arguments, levels.typed_view(Format::R8_UNORM), totals, RWBuffer<uint>(bins.data(), 4),
+                              appended, device().stream()),
+              cudaSuccess);
+    EXPECT_THAT(totals.read(), ElementsAre(1242, 8, 34));
+    EXPECT_THAT(bins.read(), ElementsAre(2, 4, 2, 1));
+    EXPECT_THAT(odd.read(), testing::UnorderedElementsAre(ElementsAre(1, 1), ElementsAre(3, 3), ElementsAre(4, 5),
+                                                          ElementsAre(6, 13), ElementsAre(7, 21)));
+    EXPECT_EQ(appended.read_counter(), 5);
+  }
+};
+SM5_ON_THE_CUDA_DEVICE(AheadOfTime);
+
+TEST_P(AheadOfTime, AShaderTakesEachKindOfBinding) { expect_survey(launch_survey); }
+
+TEST_P(AheadOfTime, WhatAnEarlierReleaseGeneratedStillRuns) { expect_survey(launch_release_0_1); }
+
+TEST_P(AheadOfTime, PointersAndRangesMayBeNeighbours) {
+  const auto memory = device().buffer(Words{3, 0, 0, 0, 3, 20, 30, 0, 0});
+  uint* const words = memory.data();
+  ASSERT_EQ(launch_count_values(1, {words, 4}, {words + 4, words + 7}, {words + 7, 2}), cudaSuccess);
+  EXPECT_THAT(memory.read(), ElementsAre(3, 0, 0, 0, 3, 20, 30, 1, 2));
+}
+
+TEST_P(AheadOfTime, WhatIsUnboundOrEmptyReadsZero) {
+  const auto arguments = device().buffer(Words{3, 0, 0, 0}), bins = device().buffer<uint>(2);
+  ASSERT_EQ(launch_count_values(1, arguments, {}, bins), cudaSuccess);
+  ASSERT_EQ(launch_count_values(1, arguments, {bins.data() + 1, 0}, bins), cudaSuccess);
+  EXPECT_THAT(bins.read(), ElementsAre(6, 0));
+}
+
+TEST_P(AheadOfTime, NoGroupsIsNoWork) {
+  const auto arguments = device().buffer(Words{3, 0, 0, 0}), bins = device().buffer<uint>(1);
+  EXPECT_EQ(launch_count_values({1, 0, 1}, arguments, {}, bins), cudaSuccess);
+  EXPECT_THAT(bins.read(), ElementsAre(0));
+}
+
+TEST_P(AheadOfTime, AMistakeInTheArgumentsThrowsBeforeTheLaunch) {
+  const auto memory = device().buffer<uint>(4);
+  uint* const words = memory.data();
+  Words host(4);
+  EXPECT_THAT([&] { launch_count_values(65536, {}, {}, {}); }, refusal("65535"));
+  EXPECT_THAT([&] { launch_count_values(1, {}, {words, 2}, {words + 1, 2}); }, refusal("3 and 2"));
+  EXPECT_THAT([&] { launch_count_values(1, {words, 3}, {}, {}); }, refusal("16 bytes"));
+  EXPECT_THAT([&] { launch_count_values(1, {}, host, {}); }, refusal("resource 2 of the launch is in the host's"));
+  EXPECT_THAT([&] { launch_survey(1, {}, {}, {}, {}, memory); }, refusal("counter"));
+  EXPECT_THAT([&] { launch_survey(1, {}, {}, {}, {}, RWStructuredBuffer<uint2>(memory).with_counter(host.data())); },
+              refusal("the host's"));
+  EXPECT_THAT([&] { launch_survey(1, {}, {}, {}, memory.typed_view(Format::R16_UINT), {}); }, refusal("32-bit"));
+  EXPECT_ERROR(launch_survey(1, {}, {}, memory.structured_view(4), {}, {}), invalid_binding, "raw");
+}
+
+}  // namespace
+}  // namespace sm5::test

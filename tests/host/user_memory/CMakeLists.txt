@@ -1,0 +1,6 @@
+if(SM5_CUDA)
+  sm5_add_device_test(user_memory_test SOURCES thrust_test.cu wrap_test.cpp)
+  target_sources(user_memory_test PRIVATE cost_test.cpp)
+else()
+  sm5_add_device_test(user_memory_test SOURCES wrap_test.cpp)
+endif()
