@@ -5,6 +5,7 @@ add_library(sm5_mapping STATIC
   bytecode/decode.cpp
   bytecode/encode.cpp
   bytecode/rdef.cpp
+  shared_initialisation.cpp
   cuda/emit.cpp
   cuda/emit_arithmetic.cpp
   cuda/emit_control.cpp

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "mapping/cuda/kernel_body.hpp"
+#include "mapping/shared_initialisation.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -135,12 +136,13 @@ class Frame {
     for (const auto& [number, memory] : declarations_.shared) {
       const std::string name = fmt::format("g{}", number);
       if (!used(name)) continue;
-      any = true;
       head_.line(fmt::format("__shared__ uint32_t {}_words[{}];", name, memory.word_count));
       head_.line(memory.stride == 0
                      ? fmt::format("const RawView<Memory::shared> {0}{{{0}_words, {1}}};", name, memory.word_count)
                      : fmt::format("const StructuredView<Memory::shared> {0}{{{0}_words, {1}, {2}}};", name,
                                    memory.word_count * 4 / memory.stride, memory.stride));
+      if (is_overwritten_first(body_.program, number)) continue;
+      any = true;
       const std::string zero = fmt::format("zero_shared<{}>", declarations_.group_threads());
       head_.line(head_.call("views", zero, {name + "_words", flattened_}) + ";");
     }

@@ -59,6 +59,18 @@ TEST(Emit, AnArrayHasOnlyTheComponentsThatAreWritten) {
   EXPECT_THAT(emitted("dcl_indexableTemp x0[9], 4\nmov x0[r0.x].y, x0[1].w"), HasSubstr("IndexableTemp<9, 2>"));
 }
 
+TEST(Emit, SharedMemoryIsZeroedUnlessItIsOverwrittenFirst) {
+  const auto zeroes = [](const std::string& declaration, const std::string& body) {
+    return emitted("dcl_tgsm_structured g0, " + declaration + "\n" + body).find("zero_shared") != std::string::npos;
+  };
+  const std::string store = "store_structured g0.x, vThreadIDInGroupFlattened.x, l(0), l(1)\n", sync = "sync_g_t\n";
+  EXPECT_FALSE(zeroes("4, 64", store + sync));
+  EXPECT_TRUE(zeroes("4, 65", store + sync));
+  EXPECT_TRUE(zeroes("8, 64", store + sync));
+  EXPECT_TRUE(zeroes("4, 64", "retc_z vThreadID.x\n" + store + sync));
+  EXPECT_TRUE(zeroes("4, 64", store + "ld_structured r0.x, l(0), l(0), g0.x\n" + sync));
+}
+
 // The simulator's memory is sequentially consistent, so no run would miss a fence.
 TEST(Emit, FencesReachAsFarAsDirect3DsDo) {
   EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_uglobal"), HasSubstr("__threadfence();"));

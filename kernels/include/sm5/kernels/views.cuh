@@ -110,16 +110,31 @@ SM5_FN void zero_shared(uint32_t (&words)[Count], uint32_t thread) {
   }
 }
 
+namespace detail {
+
+template <uint32_t Components, Memory M>
+SM5_FN Register load_words(const uint32_t* first) {
+  Register r{};
+  if (Components & mask::X) r.x = load<M>(first);
+  if (Components & mask::Y) r.y = load<M>(first + 1);
+  if (Components & mask::Z) r.z = load<M>(first + 2);
+  if (Components & mask::W) r.w = load<M>(first + 3);
+  return r;
+}
+
+}  // namespace detail
+
 // Reads the words that `Components` names. Each is checked by itself, and is 0 when outside.
 template <uint32_t Components, Memory M>
 SM5_FN Register ld_raw(RawView<M> view, uint32_t byte_offset) {
-  const uint32_t first = view.word_index(byte_offset);
-  Register r{};
-  if ((Components & mask::X) && view.contains(byte_offset, 1)) r.x = detail::load<M>(view.words + first);
-  if ((Components & mask::Y) && view.contains(byte_offset, 2)) r.y = detail::load<M>(view.words + first + 1);
-  if ((Components & mask::Z) && view.contains(byte_offset, 3)) r.z = detail::load<M>(view.words + first + 2);
-  if ((Components & mask::W) && view.contains(byte_offset, 4)) r.w = detail::load<M>(view.words + first + 3);
-  return r;
+  constexpr uint32_t kSpan = detail::words_spanned(Components), kRest = Components & ~(1u << (kSpan - 1));
+  // All the words under one guard first, which is the usual case; then without the last, and so on.
+  if (view.contains(byte_offset, kSpan))
+    return detail::load_words<Components, M>(view.words + view.word_index(byte_offset));
+  if constexpr (kRest != 0)
+    return ld_raw<kRest>(view, byte_offset);
+  else
+    return {};
 }
 
 // Writes the first `Count` words. Each is checked by itself, and dropped when outside.
@@ -135,15 +150,8 @@ SM5_FN void store_raw(RawView<M> view, uint32_t byte_offset, Register value) {
 // A bad index reads 0. Leaving the structure is undefined, and we choose 0 in every component.
 template <uint32_t Components, Memory M>
 SM5_FN Register ld_structured(StructuredView<M> view, uint32_t index, uint32_t byte_offset) {
-  Register r{};
-  if (view.contains({index, byte_offset}, detail::words_spanned(Components))) {
-    const uint32_t* first = view.words + view.word_index({index, byte_offset});
-    if (Components & mask::X) r.x = detail::load<M>(first);
-    if (Components & mask::Y) r.y = detail::load<M>(first + 1);
-    if (Components & mask::Z) r.z = detail::load<M>(first + 2);
-    if (Components & mask::W) r.w = detail::load<M>(first + 3);
-  }
-  return r;
+  if (!view.contains({index, byte_offset}, detail::words_spanned(Components))) return {};
+  return detail::load_words<Components, M>(view.words + view.word_index({index, byte_offset}));
 }
 
 // A bad index writes nothing. Leaving the structure is undefined, and we choose to write nothing.
