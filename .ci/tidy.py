@@ -34,7 +34,7 @@ def find_toolkit(build: Path) -> Path | None:
 
 
 def cuda_unit(file: Path, flags: list[str], side: str, toolkit: Path, build: Path) -> Unit:
-    # Clang 19 includes one header that CUDA 13 dropped, and one of cuRAND's. With empty ones it parses the rest.
+    # Clang includes one header that CUDA 13 dropped, and one of cuRAND's. With empty ones it parses the rest.
     stand_ins = build / "tidy-include"
     stand_ins.mkdir(exist_ok=True)
     for name in ("texture_fetch_functions.h", "curand_mtgp32_kernel.h"):

@@ -1,8 +1,11 @@
 // Each atomic is one PTX instruction in its state space, with no loop, generic address or local memory.
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <map>
 #include <set>
 #include <sstream>
+#include <utility>
 
 #include "tests/devices/fixture/listing.hpp"
 #include "tests/kernels/nvrtc_testing.hpp"
@@ -12,11 +15,44 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+// A branch backward need not be one: the compiler also lays out cold blocks that way.
+bool has_loop(const std::string& ptx) {
+  std::map<std::string, std::set<std::string>> successors;
+  std::string block;
+  std::istringstream lines(ptx);
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    std::string opcode, operand;
+    words >> opcode;
+    const bool guarded = opcode.starts_with('@');
+    if (guarded) words >> opcode;
+    words >> operand;
+    if (opcode.ends_with(':')) {
+      opcode.back() = ';';
+      successors[std::exchange(block, opcode)].insert(opcode);
+    }
+    if (opcode.starts_with("bra")) successors[block].insert(operand);
+    if (!guarded && (opcode.starts_with("bra") || opcode == "ret;")) block.clear();
+  }
+  // What is left after removing every block that leads nowhere is a cycle.
+  const auto leads_nowhere = [&](const auto& entry) {
+    return std::ranges::none_of(entry.second, [&](const std::string& next) { return successors.contains(next); });
+  };
+  while (std::erase_if(successors, leads_nowhere) != 0) {
+  }
+  return !successors.empty();
+}
+
+TEST(Loops, AreToldFromBackwardBranches) {
+  EXPECT_TRUE(has_loop("A:\nadd;\nB:\n@p bra A;\nret;"));
+  EXPECT_FALSE(has_loop("bra B;\nA:\nret;\nB:\nbra A;"));
+}
+
 // As "global.add.u32", whether atom or red. A loop, a call or an access in no state space fails the test.
 Names atomics_in(const std::string& ptx) {
   EXPECT_THAT(ptx, testing::Not(testing::HasSubstr(".local")));
   Names atomics;
-  std::set<std::string> labels;
+  EXPECT_FALSE(has_loop(ptx));
   std::istringstream lines(ptx);
   for (std::string line; std::getline(lines, line);) {
     std::istringstream words(line);
@@ -25,11 +61,11 @@ Names atomics_in(const std::string& ptx) {
     if (opcode.starts_with('@')) words >> opcode;
     words >> operand;
     const std::string family = opcode.substr(0, opcode.find('.'));
-    if (opcode.ends_with(':')) labels.insert(opcode.substr(0, opcode.size() - 1) + ";");
     if (family == "atom" || family == "red") atomics.push_back(opcode.substr(family.size() + 1));
-    EXPECT_FALSE(family == "bra" && labels.contains(operand)) << "a loop: " << line;
     EXPECT_THAT(family, testing::Not(testing::AnyOf("call", "isspacep"))) << line;
-    if (family == "ld" || family == "st") EXPECT_THAT(opcode, testing::ContainsRegex("global|shared|param"));
+    if (family == "ld" || family == "st") {
+      EXPECT_THAT(opcode, testing::ContainsRegex("global|shared|param"));
+    }
   }
   return atomics;
 }

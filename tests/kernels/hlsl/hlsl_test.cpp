@@ -56,7 +56,9 @@ class Hlsl : public DeviceTest {
       std::vector<T> after = before;
       if (inside) after[index] = expected_word(body.atomic, old, compare, value);
       EXPECT_EQ(memory.read(), after);
-      if (returns) EXPECT_THAT(returned.read(), ElementsAre(inside ? old : 0));
+      if (returns) {
+        EXPECT_THAT(returned.read(), ElementsAre(inside ? old : 0));
+      }
     }
   }
 

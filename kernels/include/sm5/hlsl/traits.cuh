@@ -9,6 +9,13 @@
 #define SM5_DETAIL_CUDA_VECTORS
 #endif
 
+// For a function that is only named in decltype. NVRTC refuses even those unless they are the device's too.
+#ifdef __CUDACC__
+#define SM5_DECLARED_FN __host__ __device__
+#else
+#define SM5_DECLARED_FN
+#endif
+
 namespace sm5 {
 
 using uint = unsigned int;
@@ -38,7 +45,7 @@ template <class T>
 constexpr bool kNever = false;
 
 template <class T>
-T&& some();
+SM5_DECLARED_FN T&& some();
 
 // What a read-only resource gives: const, so that assigning to it does not compile, where const has that effect.
 template <class T, bool = __is_class(T)>
@@ -54,9 +61,9 @@ using ReadOnly = typename ReadOnlyValue<T>::Type;
 
 // The type of a vector's components, or a scalar's own.
 template <class T>
-auto scalar_of(int) -> decltype(T::x);
+SM5_DECLARED_FN auto scalar_of(int) -> decltype(T::x);
 template <class T>
-T scalar_of(long);
+SM5_DECLARED_FN T scalar_of(long);
 template <class T>
 using Scalar = decltype(scalar_of<T>(0));
 
