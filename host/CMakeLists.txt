@@ -8,7 +8,10 @@ add_library(sm5_host STATIC
   runtime/constant_scratch.cpp
   runtime/device.cpp
   runtime/dispatch.cpp
+  runtime/draw.cpp
   runtime/formats.cpp
+  runtime/texture.cpp
+  runtime/texture_fit.cpp
   runtime/shader.cpp
   runtime/state.cpp
   runtime/transfers.cpp

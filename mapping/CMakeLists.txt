@@ -27,7 +27,14 @@ add_library(sm5_mapping STATIC
   read.cpp
   registers.cpp
   scalarize.cpp
-  trim_arrays.cpp
+  routines.cpp
+  texture_operands.cpp
+  prepare/code_writer.cpp
+  prepare/pixels.cpp
+  prepare/prepare.cpp
+  prepare/stage_registers.cpp
+  prepare/stages.cpp
+  cuda/emit_textures.cpp
   unsupported.cpp
   validate/access.cpp
   validate/blocks.cpp

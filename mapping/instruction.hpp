@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "mapping/instruction_set.hpp"
@@ -154,6 +155,10 @@ struct Instruction {
   std::optional<std::array<ReturnType, 4>> return_types;
   uint32_t byte_offset = 0;  // in the file, if that was bytecode
   uint32_t line = 0;         // or its line, if that was a listing
+
+  // These two are set by prepare().
+  std::vector<Operand> gradients;        // ddx and ddy of a sample's point, if its level is implicit
+  std::optional<std::string> listed_as;  // the text that a rewritten instruction had; empty for one of our own
 
   const OpcodeInfo& info() const { return detail::info(opcode); }
   uint32_t control_bits(uint32_t first, uint32_t count) const { return BitField{first, count}.get(token); }

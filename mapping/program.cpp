@@ -21,4 +21,10 @@ std::string register_name(RegisterType type, uint32_t slot, uint32_t space) {
   return space == 0 ? fmt::format("{}{}", prefix, slot) : fmt::format("{}{}_space{}", prefix, slot, space);
 }
 
+std::string register_name(const Resource& resource) {
+  constexpr std::array kSupplied{"", "extent", "inputs", "outputs", "patch_constants", "domain_points"};
+  if (resource.supplied != Supplied::nothing) return kSupplied[static_cast<size_t>(resource.supplied)];
+  return register_name(resource.type, resource.first_slot, resource.space);
+}
+
 }  // namespace sm5::detail

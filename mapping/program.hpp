@@ -30,8 +30,13 @@ struct Usage {
   bool integer_atomics = false;  // any atomic but exchange
   bool exchange = false;
   bool counter = false;
+  bool filtered = false;  // by a form of `sample`
+  bool compared = false;  // likewise, or by a gather
   bool consumes = false;  // decrements the counter, rather than increments it
 };
+
+// A buffer that stands for the pipeline around a stage other than compute.
+enum class Supplied : uint8_t { nothing, extent, inputs, outputs, patch_constants, domain_points };
 
 // A declared t#, u#, cb# or s#.
 struct Resource {
@@ -49,7 +54,14 @@ struct Resource {
   bool ordered_counter = false;  // _opc
   bool comparison = false;       // if a sampler
   Usage usage;
-  std::string name;  // in HLSL; empty without reflection. It comes from the file, so it may hold anything.
+  std::string name;       // in HLSL; empty without reflection. It comes from the file, so it may hold anything.
+  bool is_range = false;  // whether a device needs a table of its registers, which operands pick from
+  Supplied supplied = Supplied::nothing;
+
+  std::optional<TextureShape> texture_shape() const {
+    if (kind != ViewKind::typed || dimension == Dimension::buffer) return std::nullopt;
+    return static_cast<TextureShape>(dimension);
+  }
 };
 
 // A declared g#.
@@ -64,6 +76,15 @@ struct IndexableTempSize {
   uint32_t components = 0;
 };
 
+// The records in the buffers that a stage other than compute is supplied with. A register is 16 bytes.
+struct StageLayout {
+  uint32_t input_registers = 0;
+  uint32_t input_points = 1;  // records of inputs for each primitive or patch
+  uint32_t output_registers = 0;
+  uint32_t patch_constant_registers = 0;
+  uint32_t instances = 1;  // of a geometry shader
+};
+
 // What validation gathers from the declarations.
 struct Declarations {
   std::array<uint32_t, 3> group_size{1, 1, 1};
@@ -73,6 +94,10 @@ struct Declarations {
   std::vector<uint32_t> immediate_constants;  // four words each
   std::vector<Resource> resources;
   std::map<std::pair<RegisterType, uint32_t>, uint32_t> resource_indices;  // by type and id
+
+  // These two are set by prepare().
+  StageLayout stage_layout;
+  std::map<std::pair<RegisterType, uint32_t>, std::string> added_names;  // of the r# and x# that it adds
 
   uint32_t group_threads() const { return group_size[0] * group_size[1] * group_size[2]; }
   uint32_t resource_index(const Operand& operand) const {
@@ -105,8 +130,7 @@ const char* stage_name(Stage stage);
 // "t0", "cb3"; outside space 0, "u2_space1".
 std::string register_name(RegisterType type, uint32_t slot, uint32_t space = 0);
 
-inline std::string register_name(const Resource& resource) {
-  return register_name(resource.type, resource.first_slot, resource.space);
-}
+// Its first register, or the name of what is supplied.
+std::string register_name(const Resource& resource);
 
 }  // namespace sm5::detail

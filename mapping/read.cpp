@@ -5,7 +5,7 @@
 #include "mapping/bytecode/container.hpp"
 #include "mapping/bytecode/decode.hpp"
 #include "mapping/bytecode/rdef.hpp"
-#include "mapping/trim_arrays.hpp"
+#include "mapping/prepare/prepare.hpp"
 #include "mapping/unsupported.hpp"
 #include "mapping/validate/validate.hpp"
 
@@ -51,7 +51,7 @@ Program read_program(std::span<const std::byte> contents, const std::string& fil
   Program program = decode_shader(contents, file);
   validate(program);
   refuse_unsupported(program);
-  trim_indexable_temps(program);
+  prepare(program);
   return program;
 }
 

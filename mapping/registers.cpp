@@ -4,7 +4,7 @@ namespace sm5::detail {
 
 std::span<const RegisterInfo> register_table() {
   using enum RegisterType;
-  using enum Access;
+  using enum RegisterAccess;
   constexpr StageSet kPixel = only(Stage::pixel), kGeometry = only(Stage::geometry), kHull = only(Stage::hull),
                      kDomain = only(Stage::domain), kCompute = only(Stage::compute), kGraphics = kAllStages & ~kCompute;
   static constexpr RegisterInfo kTable[] = {

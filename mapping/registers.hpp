@@ -14,14 +14,14 @@ using StageSet = uint32_t;
 constexpr StageSet only(Stage stage) { return 1u << static_cast<uint32_t>(stage); }
 constexpr StageSet kAllStages = 0x3f;
 
-enum class Access : uint8_t { none, read, write, read_write };
+enum class RegisterAccess : uint8_t { none, read, write, read_write };
 
 struct RegisterInfo {
   RegisterType type;
   std::string_view name;  // in a listing
   uint8_t index_count;    // at least: see index_count()
   uint8_t width;          // how many components it holds; 0 if it names an object
-  Access access;          // as a value
+  RegisterAccess access;  // as a value
   StageSet stages;
 };
 

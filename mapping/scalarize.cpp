@@ -75,6 +75,15 @@ std::vector<TargetWord> swizzled_targets(const Instruction& instruction, std::ar
   return targets;
 }
 
+std::vector<TargetWord> loaded_targets(const Instruction& instruction) {
+  return swizzled_targets(instruction, memory_operand(instruction).swizzle);
+}
+
+std::vector<TargetWord> status_targets(const Instruction& instruction) {
+  return instruction.find(Role::dst_status) != nullptr ? swizzled_targets(instruction, {}, 1)
+                                                       : std::vector<TargetWord>{};
+}
+
 uint32_t results_taken(const std::vector<TargetWord>& targets) {
   uint32_t taken = 0;
   for (const TargetWord& target : targets) taken |= 1u << target.result;

@@ -43,6 +43,13 @@ std::vector<Call> scalarize(const Instruction& instruction);
 std::vector<TargetWord> swizzled_targets(const Instruction& instruction, std::array<uint8_t, 4> swizzle,
                                          size_t nth = 0);
 
+// The same through the resource's own swizzle, for an instruction that reads one.
+std::vector<TargetWord> loaded_targets(const Instruction& instruction);
+
+// Where a `_s` form puts its status. No resource here is tiled, so that is always this.
+inline constexpr uint32_t kMapped = ~0u;
+std::vector<TargetWord> status_targets(const Instruction& instruction);
+
 // The mask of the result's words that the targets take.
 uint32_t results_taken(const std::vector<TargetWord>& targets);
 
@@ -50,7 +57,7 @@ uint32_t results_taken(const std::vector<TargetWord>& targets);
 const Operand& memory_operand(const Instruction& instruction);
 
 // The words that say where a load, store or atomic acts: a byte offset if raw, an index and a byte offset if
-// structured, and one for each axis if typed.
+// structured, and an element if a typed buffer.
 std::vector<SourceWord> address_words(const Program& program, const Instruction& instruction);
 
 ViewKind view_kind(const Program& program, const Operand& memory);

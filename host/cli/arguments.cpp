@@ -91,7 +91,8 @@ const CLI::App* add_run(CLI::App& app, RunCommand& run) {
   add_option(command, "--print", "NAME", "Show a resource's values after the run", [&](Text text) {
     run.prints.push_back(text);
   })->take_all();
-  add_option(command, "--save", "NAME=FILE", "Write a resource's bytes, or a NumPy array if FILE ends in .npy",
+  add_option(command, "--save", "NAME=FILE",
+             "Write a resource's bytes, or an array or picture if FILE ends in .npy or .png",
              [&](Text text) { run.saves.push_back(parse_save(text)); })
       ->take_all();
   add_option(command, "--repeat", "N", "Time the steps over N runs after a first",

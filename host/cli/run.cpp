@@ -24,7 +24,7 @@ std::optional<Timing> run_repeatedly(JobRunner& runner, unsigned repeat) {
 JobResult run_job(const std::string& path, const RunCommand& command, const Device& device, PendingSaves& saves) {
   Job job = read_job(path);
   for (const std::string& name : command.prints) require_resource(job, name, {path});
-  for (const Save& save : command.saves) require_resource(job, save.resource, {path});
+  for (const Save& save : command.saves) check_save(save, job);
   JobRunner runner(std::move(job), device);
 
   JobResult result{path};

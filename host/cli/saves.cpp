@@ -6,8 +6,11 @@
 #include <set>
 
 #include "host/cli/console.hpp"
+#include "host/job/errors.hpp"
 #include "host/job/npy.hpp"
+#include "host/job/png.hpp"
 #include "host/job/runner.hpp"
+#include "host/job/texture_arrays.hpp"
 #include "host/platform/files.hpp"
 
 namespace sm5::detail {
@@ -39,12 +42,15 @@ void check_writable(const fs::path& file) {
 
 std::vector<std::byte> file_contents(const Save& save, const JobRunner& runner) {
   const ResourceState state = runner.state(save.resource);
-  const ValueType type = runner.type(save.resource);
-  const std::string header = is_npy(save.file) ? make_npy_header(type, state.size_bytes / value_size(type)) : "";
+  const JobTexture* texture = runner.texture(save.resource);
+  const ValueType type = texture != nullptr ? texture->array_type : runner.type(save.resource);
+  const std::vector<uint64_t> shape =
+      texture != nullptr ? array_shape(texture->description, type) : std::vector{state.size_bytes / value_size(type)};
+  const std::string header = is_npy(save.file) ? make_npy_header(type, shape) : "";
   std::vector<std::byte> bytes(header.size() + state.size_bytes);
   std::memcpy(bytes.data(), header.data(), header.size());
   state.read(0, std::span(bytes).subspan(header.size()));
-  return bytes;
+  return is_png(save.file) ? encode_png(bytes, texture->description) : bytes;
 }
 
 }  // namespace
@@ -53,13 +59,22 @@ void check_saves(const std::vector<Save>& saves) {
   std::set<fs::path> files;
   for (const Save& save : saves) {
     const Location where{save.file.string()};
-    if (save.file.extension() == ".png") throw Error(ErrorCode::unsupported, "sm5 does not support .png files", where);
+
     std::error_code error;
     fs::path resolved = fs::weakly_canonical(fs::absolute(save.file, error), error);
     if (error) resolved = save.file;
     if (!files.insert(resolved).second) throw Error(ErrorCode::invalid_argument, "--save names this file twice", where);
     check_writable(save.file);
   }
+}
+
+void check_save(const Save& save, const Job& job) {
+  require_resource(job, save.resource, {job.file});
+  if (!is_png(save.file)) return;
+  const auto texture = job.textures.find(save.resource);
+  if (texture == job.textures.end())
+    throw Error(ErrorCode::invalid_argument, "a .png file is for a texture, not a buffer", {save.file.string()});
+  placed_at({save.file.string()}, [&] { check_picture_format(texture->second.description); });
 }
 
 PendingSaves::~PendingSaves() {

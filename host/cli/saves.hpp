@@ -10,6 +10,7 @@
 namespace sm5::detail {
 
 class JobRunner;
+struct Job;
 
 struct Save {
   std::string resource;
@@ -18,6 +19,9 @@ struct Save {
 
 // Throws if a file cannot be written, so that this is known before the run.
 void check_saves(const std::vector<Save>& saves);
+
+// Throws unless the job has the resource, and the kind of file can hold it.
+void check_save(const Save& save, const Job& job);
 
 // Results that are written out, but replace no file until nothing else can fail the run.
 class PendingSaves {

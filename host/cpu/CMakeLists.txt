@@ -4,12 +4,13 @@ target_include_directories(sm5_host SYSTEM PRIVATE $<TARGET_PROPERTY:hwy::hwy,IN
 find_package(Threads REQUIRED GLOBAL)
 target_link_libraries(sm5_host PRIVATE Threads::Threads $<$<BOOL:${MSVC}>:hwy::hwy>)
 
-set(steps steps/arithmetic.cpp steps/atomic.cpp steps/memory.cpp steps/texel.cpp)
+set(steps steps/arithmetic.cpp steps/atomic.cpp steps/memory.cpp steps/ranges.cpp steps/sampling.cpp steps/texel.cpp)
 target_sources(sm5_host PRIVATE
   compiler/graph_builder.cpp
   compiler/lower_arithmetic.cpp
   compiler/lower_control.cpp
   compiler/lower_memory.cpp
+  compiler/lower_textures.cpp
   compiler/lowering.cpp
   compiler/schedule.cpp
   compiler/uniformity.cpp

@@ -39,7 +39,7 @@ bool Executor::run_batch(uint64_t first_group, uint32_t count) {
   return true;
 }
 
-void Executor::run_steps(const std::vector<Step>& steps, const Mask& lanes) const {
+void Executor::run_steps(const std::vector<Step>& steps, const Mask& lanes) {
   const Batch batch = workspace_.batch();
   for (const Step& step : steps) step.run(step, step.uniform ? kOneWarp : lanes, batch);
 }

@@ -27,7 +27,7 @@ class alignas(64) Executor {
     Mask lanes;
   };
 
-  void run_steps(const std::vector<Step>& steps, const Mask& lanes) const;
+  void run_steps(const std::vector<Step>& steps, const Mask& lanes);
   BlockId leave(const PlannedBlock& block);
   BlockId branch(const PlannedBlock& block);
   BlockId go_to(BlockId target);

@@ -78,12 +78,37 @@ struct Lanes {
   SM5_FN uint32_t* operator[](uint32_t warp) const { return words + (warp * kWarp & lane_bits); }
 };
 
+// The index that an address outside a texture gets.
+inline constexpr uint32_t kNoTexel = ~0u;
+
 struct Region {
+  enum class Bound : uint8_t { no, as_buffer, as_counter, as_texture, as_sampler };
+
   uint32_t* words;
   uint32_t count;   // of elements
   uint32_t stride;  // of one, in bytes
   uint32_t limit;   // the first word, or texel, that is outside
   TexelLayout layout;
+  Bound bound;
+  const Descriptor* descriptor;
+  const RangeDescriptor* range;  // if the descriptor is one of these, picked step by step
+
+  void bind(const Descriptor& to) {
+    descriptor = &to;
+    if (bound == Bound::as_buffer) {
+      words = static_cast<uint32_t*>(to.buffer.data);
+      count = to.buffer.count;
+      limit = count * (stride / 4);
+      layout = to.buffer.layout;
+    } else if (bound == Bound::as_counter) {
+      words = to.buffer.counter;
+      count = limit = words != nullptr ? 1 : 0;
+    } else if (bound == Bound::as_texture) {
+      words = static_cast<uint32_t*>(to.texture.data);
+      limit = kNoTexel;
+      layout = to.texture.layout;
+    }
+  }
 };
 
 // No region reaches this word, or the three after it.
@@ -91,7 +116,8 @@ inline constexpr uint32_t kOutside = 0x7ffffff0;
 
 struct Batch {
   uint32_t* rows;
-  const Region* regions;
+  Region* regions;
+  const Row* spare_rows;  // four, if the shader has ranges
 
   SM5_FN Lanes lanes(Row row) const { return {rows + row.offset, row.lane_bits}; }
 };
@@ -106,7 +132,10 @@ struct Step {
   const Row* outputs;  // null if it has none
   uint32_t region;
   uint32_t select;
+  uint32_t sampler;
   bool uniform;  // it runs for one warp
+  uint8_t input_count, output_count;
+  StepFunction on_each_register = nullptr;  // where `run` picks from ranges
 };
 
 }  // namespace sm5::detail::cpu

@@ -29,6 +29,7 @@ struct Plan {
   std::vector<Step> prologue;
   std::vector<PlannedBlock> blocks;
   SplitFunction split;
+  std::array<Row, 4> spare_rows;
   uint32_t row_words = 0;  // of all rows together
   // What the steps point into.
   std::vector<std::unique_ptr<Row[]>> operands;

@@ -9,6 +9,16 @@ bool is_scratch(const RegionSpec& spec) {
   return spec.kind == RegionSpec::Kind::shared || spec.kind == RegionSpec::Kind::per_lane;
 }
 
+Region::Bound bound_as(RegionSpec::Kind kind) {
+  switch (kind) {
+    case RegionSpec::Kind::buffer: return Region::Bound::as_buffer;
+    case RegionSpec::Kind::counter: return Region::Bound::as_counter;
+    case RegionSpec::Kind::texture: return Region::Bound::as_texture;
+    case RegionSpec::Kind::sampler: return Region::Bound::as_sampler;
+    default: return Region::Bound::no;
+  }
+}
+
 }  // namespace
 
 Workspace::Workspace(const Plan& plan) : plan_(plan), rows_(allocate_aligned<uint32_t>(plan.row_words)) {
@@ -20,7 +30,8 @@ Workspace::Workspace(const Plan& plan) : plan_(plan), rows_(allocate_aligned<uin
 
   for (const RegionSpec& spec : plan.regions) {
     const uint32_t copies = spec.kind == RegionSpec::Kind::shared ? plan.shape.groups : 1;
-    regions_.push_back({nullptr, spec.count, spec.stride, spec.count * (spec.stride / 4) * copies, {}});
+    regions_.push_back(
+        {nullptr, spec.count, spec.stride, spec.count * (spec.stride / 4) * copies, {}, bound_as(spec.kind)});
     if (is_scratch(spec)) scratch_words_ += regions_.back().limit;
   }
   scratch_ = allocate_aligned<uint32_t>(scratch_words_);
@@ -46,13 +57,10 @@ void Workspace::bind(const Launch& launch) {
   for (size_t i = 0; i < regions_.size(); ++i) {
     const RegionSpec& spec = plan_.regions[i];
     Region& region = regions_[i];
-    if (spec.kind == RegionSpec::Kind::bound) {
-      const BufferDescriptor& view = launch.descriptors[spec.index];
-      region = {static_cast<uint32_t*>(view.data), view.count, spec.stride, view.count * (spec.stride / 4),
-                view.layout};
-    } else if (spec.kind == RegionSpec::Kind::counter) {
-      region.words = launch.descriptors[spec.index].counter;
-      region.count = region.limit = region.words != nullptr ? 1 : 0;
+    if (spec.is_range) {
+      region.range = &launch.descriptors[spec.index].range;
+    } else if (region.bound != Region::Bound::no) {
+      region.bind(launch.descriptors[spec.index]);
     } else if (spec.kind == RegionSpec::Kind::immediate_constants) {
       region.words = const_cast<uint32_t*>(plan_.immediate_constants.data());
     }

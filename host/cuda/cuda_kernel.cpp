@@ -29,9 +29,9 @@ class Module {
   }
 
   // The plain variant of a kernel has no watchdog.
-  void launch(const Extent& groups, std::span<const BufferDescriptor> descriptors, Watchdog* watchdog = nullptr) {
+  void launch(const Extent& groups, std::span<const Descriptor> descriptors, Watchdog* watchdog = nullptr) {
     arguments_.clear();
-    for (const BufferDescriptor& each : descriptors) arguments_.push_back(const_cast<BufferDescriptor*>(&each));
+    for (const Descriptor& each : descriptors) arguments_.push_back(const_cast<Descriptor*>(&each));
     if (watchdog != nullptr) arguments_.push_back(watchdog);
     const DeviceScope scope(queue_.ordinal);
     SM5_CUDA_CALL(cudaLaunchKernel, static_cast<const void*>(kernel_), dim3(groups[0], groups[1], groups[2]),

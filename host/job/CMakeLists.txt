@@ -1,6 +1,7 @@
 # Imported targets are looked up from the folder that defines sm5_host.
 find_package(tomlplusplus 3.3 REQUIRED GLOBAL)
 find_package(ZLIB REQUIRED GLOBAL)
+find_package(PNG REQUIRED GLOBAL)
 
 target_sources(sm5_host PRIVATE
   contents.cpp
@@ -10,8 +11,11 @@ target_sources(sm5_host PRIVATE
   npy.cpp
   parse_job.cpp
   parse_step.cpp
+  parse_textures.cpp
+  png.cpp
   runner.cpp
   step_planner.cpp
+  texture_arrays.cpp
   values.cpp
 )
-target_link_libraries(sm5_host PRIVATE tomlplusplus::tomlplusplus ZLIB::ZLIB)
+target_link_libraries(sm5_host PRIVATE tomlplusplus::tomlplusplus PNG::PNG ZLIB::ZLIB)

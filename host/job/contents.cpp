@@ -81,6 +81,7 @@ void ContentsReader::open(const std::filesystem::path& path) {
   if (is_npy(path)) {
     const NpyHeader header = read_npy_header(file_, file.file);
     refuse_default_dtypes(header, contents_.type, file.file);
+    array_ = header;
     size_bytes_ -= static_cast<uint64_t>(file_.tellg());
     if (size_bytes_ != header.data_bytes) {
       throw Error(

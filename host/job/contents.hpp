@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/job/job.hpp"
+#include "host/job/npy.hpp"
 
 namespace sm5::detail {
 
@@ -31,6 +32,9 @@ class ContentsReader {
   // Never 0, and a whole number of values.
   uint64_t size_bytes() const { return size_bytes_; }
 
+  // Of a .npy file; otherwise empty.
+  const NpyHeader& array() const { return array_; }
+
   // The next bytes, which must be whole values.
   void read(std::span<std::byte> to);
 
@@ -39,6 +43,7 @@ class ContentsReader {
 
   const Contents& contents_;
   std::ifstream file_;
+  NpyHeader array_;
   uint64_t size_bytes_ = 0;
   uint64_t position_ = 0;
 };

@@ -67,6 +67,11 @@ class Field {
 // The name of one of the job's resources.
 std::string resource_name(const Field& field, const Job& job);
 
+Format parse_format(const Field& field);
+// The width is 0 if the table gives no size.
+TextureDescription parse_texture_shape(const Field& table);
+Sampler parse_sampler(const Field& table);
+
 // One [[step]].
 Step parse_step(const Field& step, const Job& job);
 

@@ -13,8 +13,8 @@
 #include <vector>
 
 #include "host/job/values.hpp"
+#include "sm5/device.hpp"
 #include "sm5/error.hpp"
-#include "sm5/format.hpp"
 
 namespace sm5::detail {
 
@@ -41,7 +41,12 @@ struct Contents {
   Location where;
 };
 
-// A range of a buffer. Whether it is raw, structured or typed is up to the shader.
+struct JobTexture {
+  TextureDescription description;
+  ValueType array_type;  // of a .npy file that it is saved to
+};
+
+// A range of a buffer or texture. Whether it is raw, structured or typed is up to the shader.
 struct JobView {
   static constexpr int64_t kKeepCounter = -1;
 
@@ -50,11 +55,12 @@ struct JobView {
   std::optional<uint64_t> count;
   std::optional<Placed<Format>> format;
   std::optional<Placed<int64_t>> counter;
+  TextureRange subresources;
 };
 
 struct JobBinding {
-  std::string name;                             // a register or an HLSL name
-  std::variant<JobView, Contents::Data> value;  // or constants in place
+  std::string name;                                      // a register or an HLSL name
+  std::variant<JobView, Contents::Data, Sampler> value;  // the data are constants in place
   Location where;
 };
 
@@ -64,11 +70,17 @@ struct BufferOffset {
   Location where;
 };
 
+struct Draw {
+  Invocations invocations;
+  std::optional<std::string> inputs, outputs, patch_constants;
+  Location where;
+};
+
 struct DispatchStep {
   using Direct = Placed<std::array<uint32_t, 3>>;
 
   Placed<std::filesystem::path> shader;
-  std::variant<Direct, BufferOffset> groups;
+  std::variant<Direct, BufferOffset, Draw> groups;
   std::vector<JobBinding> bindings;
 };
 
@@ -97,12 +109,15 @@ struct Expectation {
 // Every buffer that a step or an expectation names is in `buffers`.
 struct Job {
   std::string file;
-  std::map<std::string, Contents> buffers;
+  FeatureLevel feature_level = FeatureLevel::level_11_1;
+  std::map<std::string, Contents> buffers;  // a texture's bytes too
+  std::map<std::string, JobTexture> textures;
+  std::map<std::string, Sampler> samplers;
   std::vector<Step> steps;
   std::vector<Expectation> expectations;
 };
 
-// Paths in the text are relative to the folder of `file`. It opens none of them.
+// Paths in the text are relative to the folder of `file`. It opens only pictures, which may give a size.
 Job parse_job(std::string_view text, const std::filesystem::path& file);
 
 Job read_job(const std::filesystem::path& file);

@@ -1,6 +1,6 @@
 #include "host/job/npy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -47,7 +47,7 @@ class HeaderParser {
     if (fortran_order && std::ranges::count_if(*sizes, [](uint64_t size) { return size > 1; }) > 1) {
       refuse("is in Fortran order; save numpy.ascontiguousarray(array)");
     }
-    return {element_, array_bytes(*element_bytes, *sizes)};
+    return {element_, *sizes, array_bytes(*element_bytes, *sizes)};
   }
 
  private:
@@ -159,12 +159,12 @@ NpyHeader read_npy_header(std::istream& stream, const std::string& file) {
   return HeaderParser(read(length), file).parse();
 }
 
-std::string make_npy_header(ValueType type, uint64_t count) {
+std::string make_npy_header(ValueType type, const std::vector<uint64_t>& shape) {
   // The data start at a multiple of 64, and the longest dictionary fits in two.
   constexpr size_t kTextBytes = 128 - kMagic.size() - 4;
   const std::string dictionary =
       fmt::format("{{'descr': '{}{}{}', 'fortran_order': False, 'shape': ({},), }}", value_size(type) == 1 ? '|' : '<',
-                  type_name(type)[0], value_size(type), count);
+                  type_name(type)[0], value_size(type), fmt::join(shape, ", "));
   return std::string(kMagic) + std::string{1, 0, kTextBytes, 0} + fmt::format("{:<{}}\n", dictionary, kTextBytes - 1);
 }
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <istream>
 #include <string>
+#include <vector>
 
 #include "host/job/values.hpp"
 
@@ -15,14 +16,14 @@ inline bool is_npy(const std::filesystem::path& path) {
 }
 
 struct NpyHeader {
-  std::string element;      // such as "f4"; empty for an array of structures
+  std::string element;  // such as "f4"; empty for an array of structures
+  std::vector<uint64_t> shape;
   uint64_t data_bytes = 0;  // what its shape and type add up to
 };
 
 // Leaves `stream` at the data, which are little-endian and in C order. `file` names it in messages.
 NpyHeader read_npy_header(std::istream& stream, const std::string& file);
 
-// For an array of one dimension.
-std::string make_npy_header(ValueType type, uint64_t count);
+std::string make_npy_header(ValueType type, const std::vector<uint64_t>& shape);
 
 }  // namespace sm5::detail

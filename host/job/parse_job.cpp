@@ -7,6 +7,8 @@
 #include "host/job/errors.hpp"
 #include "host/job/fields.hpp"
 #include "host/job/job.hpp"
+#include "host/job/png.hpp"
+#include "host/job/texture_arrays.hpp"
 #include "host/platform/files.hpp"
 
 namespace sm5::detail {
@@ -38,12 +40,13 @@ void append_values(const Field& list, ValueType type, Contents::Data& bytes) {
   }
 }
 
-// `source` is a "data" or a "file".
-Contents parse_given_values(const Field& source, ValueType type) {
+// `source` is a "data" or a "file". `texture` is the resource's, if it is one.
+Contents parse_given_values(const Field& source, ValueType type, TextureDescription* texture) {
   if (source.key() == "file") {
     const std::filesystem::path path = source.path();
-    if (path.extension() == ".png") source.fail("sm5 does not support .png files", ErrorCode::unsupported);
-    return {type, path, source.where()};
+    if (!is_png(path)) return {type, path, source.where()};
+    if (texture == nullptr) source.fail("a .png file is for a texture, not a buffer");
+    return {type, placed_at(source.where(), [&] { return read_png(path, *texture); }), source.where()};
   }
   Contents::Data bytes;
   append_values(source, type, bytes);
@@ -67,6 +70,12 @@ Contents::Random parse_random(const Field& random, ValueType type, uint64_t coun
   return {count, static_cast<uint64_t>(random.require("seed").integer()), range};
 }
 
+// `source` is a "fill" or a "random", if there is one.
+Contents parse_generated(const std::optional<Field>& source, ValueType type, uint64_t count, const Location& where) {
+  if (source && source->key() == "random") return {type, parse_random(*source, type, count), where};
+  return {type, Contents::Fill{count, source ? source->number(type) : 0}, where};
+}
+
 Contents parse_buffer(const Field& buffer) {
   if (!buffer.is_table()) buffer.fail("a buffer is a table with a name: write [buffer.NAME] above its keys");
   buffer.allow_only({"type", "data", "file", "count", "fill", "random"});
@@ -74,13 +83,41 @@ Contents parse_buffer(const Field& buffer) {
   const auto source = buffer.at_most_one_of({"data", "file", "fill", "random"});
   const auto size = buffer.at_most_one_of({"data", "file", "count"});
   if (!size) buffer.fail(fmt::format("buffer {} needs \"count\", \"data\" or \"file\"", in_quotes(buffer.key())));
-  if (size->key() != "count") return parse_given_values(*size, type);
-  const auto count = static_cast<uint64_t>(size->integer(1, kMaxValueCount));
-  if (source && source->key() == "random") return {type, parse_random(*source, type, count), size->where()};
-  return {type, Contents::Fill{count, source ? source->number(type) : 0}, size->where()};
+  if (size->key() != "count") return parse_given_values(*size, type, nullptr);
+  return parse_generated(source, type, static_cast<uint64_t>(size->integer(1, kMaxValueCount)), size->where());
 }
 
-std::optional<ExpectedValues> parse_expected_values(const Field& expect, ValueType type) {
+void parse_texture(const Field& table, Job& job) {
+  if (!table.is_table()) table.fail("a texture is a table with a name: write [texture.NAME] above its keys");
+  table.allow_only(
+      {"dimension", "format", "size", "layers", "samples", "mips", "type", "data", "file", "count", "fill", "random"});
+  TextureDescription texture = parse_texture_shape(table);
+  const auto source = table.at_most_one_of({"data", "file", "fill", "random"});
+  std::optional<Contents> contents;
+  ValueType type = parse_type(table, ValueType::u32);
+  if (source && source->key() == "file") contents = parse_given_values(*source, type, &texture);
+  if (texture.width == 0) table.require("size");
+  const size_t bytes = placed_at(table.where(), [&] { return texture.size_bytes(); });
+  // Zeros and files are the same bytes in any type.
+  if (!table.find("type") && (!source || contents) && bytes % value_size(type) != 0)
+    type = channel_type(texture.format);
+  if (bytes % value_size(type) != 0)
+    table.fail(fmt::format("the texture's {} bytes are not a whole number of {} values; set \"type\"", bytes,
+                           type_name(type)));
+  const uint64_t count = bytes / value_size(type);
+  if (const auto given = table.find("count"); given && static_cast<uint64_t>(given->integer()) != count) {
+    given->fail(fmt::format("a texture's count follows from its size, and here is {}", count));
+  }
+  if (source && source->key() == "data") contents = parse_given_values(*source, type, &texture);
+  if (!contents) contents = parse_generated(source, type, count, table.where());
+  contents->type = type;
+  if (!job.buffers.emplace(table.key(), *std::move(contents)).second)
+    table.fail("a buffer already has the name " + in_quotes(table.key()));
+  job.textures.emplace(table.key(), JobTexture{texture, table.find("type") ? type : channel_type(texture.format)});
+}
+
+std::optional<ExpectedValues> parse_expected_values(const Field& expect, ValueType type,
+                                                    std::optional<TextureDescription> texture) {
   const auto source = expect.at_most_one_of({"data", "file"});
   if (!source) {
     for (const std::string_view key : {"first", "tolerance", "any_order"}) {
@@ -88,7 +125,7 @@ std::optional<ExpectedValues> parse_expected_values(const Field& expect, ValueTy
     }
     return std::nullopt;
   }
-  ExpectedValues values{parse_given_values(*source, type)};
+  ExpectedValues values{parse_given_values(*source, type, texture ? &*texture : nullptr)};
   if (const auto first = expect.find("first")) values.first = first->integer(0, kMaxValueCount);
   if (const auto tolerance = expect.find("tolerance")) {
     values.tolerance = finite_number(*tolerance, ValueType::f64);
@@ -103,7 +140,12 @@ std::optional<ExpectedValues> parse_expected_values(const Field& expect, ValueTy
 Expectation parse_expectation(const Field& expect, const Job& job) {
   expect.allow_only({"resource", "data", "file", "first", "type", "tolerance", "any_order", "crc32", "counter"});
   Expectation result{.resource = resource_name(expect.require("resource"), job), .where = expect.where()};
-  result.values = parse_expected_values(expect, parse_type(expect, job.buffers.at(result.resource).type));
+  const auto texture = job.textures.find(result.resource);
+  // A tolerance is for a picture's or an array's own values, not for their bits packed in words.
+  const bool in_channels = texture != job.textures.end() && expect.find("file") && expect.find("tolerance");
+  result.values = parse_expected_values(
+      expect, parse_type(expect, in_channels ? texture->second.array_type : job.buffers.at(result.resource).type),
+      texture != job.textures.end() ? std::optional(texture->second.description) : std::nullopt);
   if (const auto crc32 = expect.find("crc32")) result.crc32 = static_cast<uint32_t>(crc32->integer(0, UINT32_MAX));
   if (const auto counter = expect.find("counter")) {
     result.counter = {static_cast<uint32_t>(counter->integer(0, UINT32_MAX)), counter->where()};
@@ -114,10 +156,17 @@ Expectation parse_expectation(const Field& expect, const Job& job) {
   return result;
 }
 
-void check_feature_level(const Field& level) {
-  if (level.string() == "11.1") return;
-  level.fail("feature level " + in_quotes(level.string()) + " is not supported: sm5 runs at \"11.1\"",
-             ErrorCode::unsupported);
+FeatureLevel parse_feature_level(const Field& level) {
+  if (level.string() == "11.0") return FeatureLevel::level_11_0;
+  if (level.string() == "11.1") return FeatureLevel::level_11_1;
+  level.fail("the feature level is \"11.0\" or \"11.1\", not " + in_quotes(level.string()));
+}
+
+// The tables of [kind.NAME].
+std::vector<Field> named_tables(const Field& root, std::string_view kind) {
+  const auto tables = root.find(kind);
+  if (tables && !tables->is_table()) tables->fail(fmt::format("write [{0}.NAME] above each {0}", kind));
+  return tables ? tables->entries() : std::vector<Field>{};
 }
 
 // toml++ limits how deeply values nest, but recurses without limit on the parts of a.dotted.key.
@@ -177,14 +226,12 @@ Job parse_job(std::string_view text, const std::filesystem::path& file) {
   Job job{std::string(name.begin(), name.end())};
   const toml::table document = parse_toml(text, job.file);
   const Field root(document, "job", document.source());
-  root.refuse({"texture"}, "textures");
-  root.refuse({"sampler"}, "samplers");
-  root.allow_only({"buffer", "step", "expect", "feature_level"});
-  if (const auto level = root.find("feature_level")) check_feature_level(*level);
-  if (const auto buffers = root.find("buffer")) {
-    if (!buffers->is_table()) buffers->fail("write [buffer.NAME] above each buffer");
-    for (const Field& buffer : buffers->entries()) job.buffers.emplace(buffer.key(), parse_buffer(buffer));
-  }
+  root.allow_only({"buffer", "texture", "sampler", "step", "expect", "feature_level"});
+  if (const auto level = root.find("feature_level")) job.feature_level = parse_feature_level(*level);
+  for (const Field& buffer : named_tables(root, "buffer")) job.buffers.emplace(buffer.key(), parse_buffer(buffer));
+  for (const Field& texture : named_tables(root, "texture")) parse_texture(texture, job);
+  for (const Field& sampler : named_tables(root, "sampler"))
+    job.samplers.emplace(sampler.key(), parse_sampler(sampler));
   if (const auto steps = root.find("step")) {
     for (const Field& step : steps->tables()) job.steps.push_back(parse_step(step, job));
   }

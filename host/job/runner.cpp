@@ -1,9 +1,12 @@
 #include "host/job/runner.hpp"
 
+#include <fmt/format.h>
+
 #include <utility>
 
 #include "host/job/contents.hpp"
 #include "host/job/errors.hpp"
+#include "host/job/texture_arrays.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -11,6 +14,32 @@ namespace {
 bool is_all_zeros(const Contents& contents) {
   const auto* fill = std::get_if<Contents::Fill>(&contents.source);
   return fill != nullptr && std::bit_cast<uint64_t>(fill->value) == 0;
+}
+
+void check_texture_contents(const JobTexture& given, const Contents& contents, const ContentsReader& reader) {
+  const TextureDescription& texture = given.description;
+  // Unsigned integers can stand for any bits.
+  const std::string& element = reader.array().element;
+  const std::string wanted = fmt::format("{}{}", type_name(given.array_type)[0], value_size(given.array_type));
+  if (element != wanted && (element.starts_with('f') || (element.starts_with('i') && !is_integer(given.array_type)))) {
+    throw Error(ErrorCode::invalid_job,
+                fmt::format("the array's type is '{}', but the texture takes '{}'; convert it, or set \"type\"",
+                            element, wanted),
+                contents.where);
+  }
+  const size_t value_bytes = value_size(contents.type);
+  if (reader.size_bytes() != texture.size_bytes()) {
+    throw Error(ErrorCode::invalid_job,
+                fmt::format("the texture takes {} {} values, not {}", texture.size_bytes() / value_bytes,
+                            type_name(contents.type), reader.size_bytes() / value_bytes),
+                contents.where);
+  }
+  if (fits_array(texture, reader.array().shape)) return;
+  throw Error(ErrorCode::invalid_job,
+              fmt::format("the array's shape is ({}), but the texture's is ({}): height comes before width",
+                          fmt::join(reader.array().shape, ", "),
+                          fmt::join(array_shape(texture, channel_type(texture.format)), ", ")),
+              contents.where);
 }
 
 void upload(const Contents& contents, const DeviceBuffer& buffer) {
@@ -25,10 +54,14 @@ void upload(const Contents& contents, const DeviceBuffer& buffer) {
 
 JobRunner::JobRunner(Job job, Device device) : job_(std::move(job)), device_(std::move(device)) {
   for (const auto& [name, contents] : job_.buffers) {
-    const uint64_t size = ContentsReader(contents).size_bytes();
-    buffers_.emplace(name, JobBuffer{placed_at(contents.where, [&] { return device_.byte_buffer(size); })});
+    const ContentsReader reader(contents);
+    const TextureDescription* shape = texture(name) != nullptr ? &texture(name)->description : nullptr;
+    if (shape != nullptr) check_texture_contents(*texture(name), contents, reader);
+    JobBuffer buffer{placed_at(contents.where, [&] { return device_.byte_buffer(reader.size_bytes()); })};
+    if (shape != nullptr) buffer.texture.emplace(*shape, buffer.bytes);
+    buffers_.emplace(name, std::move(buffer));
   }
-  StepPlanner planner(device_, buffers_);
+  StepPlanner planner(device_, buffers_, job_.feature_level);
   for (const Step& step : job_.steps) {
     std::visit([&](const auto& action) { planner.add(action, step.where); }, step.value);
   }
@@ -38,6 +71,11 @@ JobRunner::JobRunner(Job job, Device device) : job_(std::move(job)), device_(std
     if (expectation.values) check_shape(*expectation.values, name, buffers_.at(name).bytes.size_bytes());
     if (expectation.counter) require_counter(buffers_, name, expectation.counter->where);
   }
+}
+
+const JobTexture* JobRunner::texture(const std::string& resource) const {
+  const auto found = job_.textures.find(resource);
+  return found != job_.textures.end() ? &found->second : nullptr;
 }
 
 // Making the contents again costs less than keeping a copy of them would.

@@ -32,6 +32,9 @@ class JobRunner {
 
   ValueType type(const std::string& resource) const { return job_.buffers.at(resource).type; }
 
+  // Null for a buffer.
+  const JobTexture* texture(const std::string& resource) const;
+
  private:
   void restore();
 

@@ -5,15 +5,10 @@
 #include "host/job/errors.hpp"
 #include "host/runtime/access.hpp"
 #include "host/runtime/binding_names.hpp"
+#include "host/runtime/view_fit.hpp"
 
 namespace sm5::detail {
 namespace {
-
-// Null for a register that the shader does not declare.
-const Resource* find_declaration(const Program& program, const JobBinding& binding) {
-  const auto index = placed_at(binding.where, [&] { return find_binding(program, binding.name); });
-  return index ? &program.declarations.resources[*index] : nullptr;
-}
 
 [[noreturn]] void fail_binding(const Resource& declared, std::string_view why, const Location& where) {
   throw Error(ErrorCode::invalid_binding, fmt::format("{} {}", binding_label(declared), why), where);
@@ -64,7 +59,9 @@ const BufferView& require_counter(const JobBuffers& buffers, const std::string& 
 
 void StepPlanner::add(const DispatchStep& step, const Location& where) {
   const Shader& shader = load(step.shader);
+  placed_at(step.shader.where, [&] { check_feature_level(*Access::program(shader), level_); });
   const std::vector<Binding> bindings = bind_all(shader, step.bindings);
+  if (const auto* draw = std::get_if<Draw>(&step.groups)) return add_draw(shader, *draw, bindings, where);
   if (const auto* direct = std::get_if<DispatchStep::Direct>(&step.groups)) {
     const Groups groups{direct->value[0], direct->value[1], direct->value[2]};
     placed_at(direct->where, [&] { check_groups(shader, groups); });
@@ -76,6 +73,19 @@ void StepPlanner::add(const DispatchStep& step, const Location& where) {
     placed_at(indirect.where, [&] { check_indirect(device_, shader, arguments, offset); });
     calls_.push_back({[=](Device& device) { device.dispatch_indirect(shader, arguments, offset, bindings); }, where});
   }
+}
+
+void StepPlanner::add_draw(const Shader& shader, const Draw& draw, const std::vector<Binding>& bindings,
+                           const Location& where) {
+  const auto bytes_of = [&](const std::optional<std::string>& name) {
+    return name ? std::optional(buffers_.at(*name).bytes) : std::nullopt;
+  };
+  const StageBuffers stage{bytes_of(draw.inputs), bytes_of(draw.outputs), bytes_of(draw.patch_constants)};
+  if (draw.outputs) buffers_.at(*draw.outputs).written = true;
+  placed_at(draw.where, [&] { check_draw(device_, shader, draw.invocations, bindings, stage); });
+  calls_.push_back(
+      {[=, invocations = draw.invocations](Device& device) { device.draw(shader, invocations, bindings, stage); },
+       where});
 }
 
 void StepPlanner::add(const CopyCounterStep& step, const Location& where) {
@@ -95,14 +105,16 @@ const Shader& StepPlanner::load(const Placed<std::filesystem::path>& path) {
 
 std::vector<Binding> StepPlanner::bind_all(const Shader& shader, const std::vector<JobBinding>& bindings) {
   std::vector<Binding> result;
-  std::map<const Resource*, uint32_t> bound_on_line;
+  const Program& program = *Access::program(shader);
+  std::map<DeclaredRegister, uint32_t> bound_on_line;
   std::set<std::string> counted;
   for (const JobBinding& binding : bindings) {
-    const Resource* declared = find_declaration(*Access::program(shader), binding);
-    if (declared == nullptr) continue;
-    const auto [earlier, is_new] = bound_on_line.emplace(declared, binding.where.line);
-    if (!is_new) fail_binding(*declared, fmt::format("is already bound on line {}", earlier->second), binding.where);
-    result.push_back(bind(*declared, binding, counted));
+    const auto at = placed_at(binding.where, [&] { return find_binding(program, binding.name); });
+    if (!at) continue;
+    const Resource& declared = program.declarations.resources[at->resource];
+    const auto [earlier, is_new] = bound_on_line.emplace(*at, binding.where.line);
+    if (!is_new) fail_binding(declared, fmt::format("is already bound on line {}", earlier->second), binding.where);
+    result.push_back(bind(declared, binding, counted));
     // After each one, so that an error is placed at the binding that brings it.
     placed_at(binding.where, [&] { check_bindings(device_, shader, result); });
   }
@@ -110,7 +122,8 @@ std::vector<Binding> StepPlanner::bind_all(const Shader& shader, const std::vect
 }
 
 Binding StepPlanner::bind(const Resource& declared, const JobBinding& binding, std::set<std::string>& counted) {
-  const std::string name = register_name(declared);
+  const std::string& name = binding.name;
+  if (const auto* sampler = std::get_if<Sampler>(&binding.value)) return {name, *sampler};
   if (const auto* constants = std::get_if<Contents::Data>(&binding.value)) {
     if (declared.kind != ViewKind::constants) {
       fail_binding(declared, "is not a constant buffer, so it takes a resource's name and not a list", binding.where);
@@ -118,9 +131,16 @@ Binding StepPlanner::bind(const Resource& declared, const JobBinding& binding, s
     return {name, Constants{*constants}};
   }
   const auto& wanted = std::get<JobView>(binding.value);
-  check_view_keys(declared, wanted, binding.where);
   JobBuffer& buffer = buffers_.at(wanted.resource);
   buffer.written |= declared.type == RegisterType::uav;
+  if (buffer.texture) {
+    TextureRange range = wanted.subresources;
+    if (wanted.format) range.format = wanted.format->value;
+    return {name, placed_at(binding.where, [&] { return buffer.texture->view(range); })};
+  }
+  // The library says what is wrong with this.
+  if (declared.texture_shape() || declared.kind == ViewKind::sampler) return {name, buffer.bytes};
+  check_view_keys(declared, wanted, binding.where);
   const BufferView view = placed_at(binding.where, [&] { return make_view(buffer.bytes, declared, wanted); });
   if (!wanted.counter) return {name, view};
   if (!counted.insert(wanted.resource).second) {

@@ -20,6 +20,7 @@ struct JobBuffer {
   bool written = false;  // whether a step may change it
   // A job has one counter for each buffer, where the library has one for each view. This view holds it.
   std::optional<BufferView> counter;
+  std::optional<DeviceTexture> texture;  // on the same bytes
 };
 
 using JobBuffers = std::map<std::string, JobBuffer>;
@@ -31,7 +32,8 @@ using DeviceCall = Placed<std::function<void(Device&)>>;
 
 class StepPlanner {
  public:
-  StepPlanner(Device device, JobBuffers& buffers) : device_(std::move(device)), buffers_(buffers) {}
+  StepPlanner(Device device, JobBuffers& buffers, FeatureLevel level)
+      : device_(std::move(device)), buffers_(buffers), level_(level) {}
 
   // Steps come in order. Each throws whatever running it would, and runs nothing.
   void add(const DispatchStep& step, const Location& where);
@@ -43,11 +45,13 @@ class StepPlanner {
  private:
   const Shader& load(const Placed<std::filesystem::path>& path);
   std::vector<Binding> bind_all(const Shader& shader, const std::vector<JobBinding>& bindings);
+  void add_draw(const Shader& shader, const Draw& draw, const std::vector<Binding>& bindings, const Location& where);
   Binding bind(const Resource& declared, const JobBinding& binding, std::set<std::string>& counted);
   BufferView add_counter(const BufferView& view, JobBuffer& buffer, const Placed<int64_t>& counter);
 
   Device device_;
   JobBuffers& buffers_;
+  FeatureLevel level_;
   std::map<std::filesystem::path, Shader> shaders_;
   std::vector<DeviceCall> calls_;
 };

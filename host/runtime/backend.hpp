@@ -17,8 +17,8 @@ struct CUstream_st;
 namespace sm5::detail {
 
 struct Launch {
-  std::array<uint32_t, 3> groups;                 // each from 1 to 65535
-  std::span<const BufferDescriptor> descriptors;  // one for each of the program's resources; a view is below 4 GiB
+  std::array<uint32_t, 3> groups;           // each from 1 to 65535
+  std::span<const Descriptor> descriptors;  // one for each of the program's resources; a view is below 4 GiB
   std::optional<std::chrono::duration<double>> timeout;
 };
 

@@ -1,40 +1,46 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "host/runtime/backend.hpp"
+#include "host/runtime/binding_names.hpp"
 #include "host/runtime/constant_scratch.hpp"
-#include "host/runtime/view_shape.hpp"
 #include "sm5/device.hpp"
+#include "sm5/footprint.hpp"
 
 namespace sm5::detail {
 
 // Turns a dispatch's bindings into descriptors. A device keeps one, so that a warm dispatch allocates nothing.
 class Binder {
  public:
-  // Checks the bindings, and touches no device memory.
-  void bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings);
-  // For the last bind(), one for each of the program's resources. Uploads the constants that came with it.
-  std::span<const BufferDescriptor> descriptors(Backend& backend);
+  // Checks the bindings, and touches no device memory. Those in `supplied` have the names of what a stage is supplied.
+  void bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings,
+            std::span<const Binding> supplied = {});
+  // For the last bind(), one for each of the program's resources. Uploads the constants and tables that came with it.
+  std::span<const Descriptor> descriptors(const Program& program, Backend& backend);
 
  private:
   struct Slot {
-    bool bound = false;
-    const BufferState* buffer = nullptr;  // null for constants, whose offset is in the scratch area
-    ViewShape shape{};
-    std::byte* counter = nullptr;
-
-    std::span<const std::byte> bytes() const;  // of a buffer
+    DeclaredRegister at;
+    Descriptor descriptor{};
+    const BufferState* buffer = nullptr;
+    Footprint footprint;
+    std::optional<size_t> scratch_offset;  // of constants
   };
 
-  Slot resolve(const Resource& resource, const Binding& binding);
-  void bind_one(const DeviceState& device, const Program& program, size_t index, const Binding& binding);
+  void add(const DeviceState& device, const Program& program, DeclaredRegister at, const Binding& binding);
+  void resolve(const Program& program, const Binding& binding, Slot& slot);
+  void check_repeats(const Program& program);
   void check_hazards(const Program& program) const;
+  void upload_tables(const Program& program, Backend& backend);
 
-  std::vector<Slot> slots_;
-  std::vector<BufferDescriptor> descriptors_;
+  std::vector<Slot> slots_;  // in the order of their registers
+  std::vector<Descriptor> descriptors_;
+  std::vector<Descriptor> table_entries_;
   ConstantScratch constants_;
+  ConstantScratch tables_;
 };
 
 }  // namespace sm5::detail

@@ -35,35 +35,55 @@ std::optional<RegisterAddress> parse_register(std::string_view text) {
   return address;
 }
 
+std::optional<uint32_t> element_at(const Resource& resource, const RegisterAddress& address) {
+  if (resource.type != address.type || resource.space != address.space || address.slot < resource.first_slot)
+    return std::nullopt;
+  return address.slot - resource.first_slot;
+}
+
+std::optional<uint32_t> element_named(const Resource& resource, std::string_view name) {
+  if (resource.name.empty() || !name.starts_with(resource.name)) return std::nullopt;
+  name.remove_prefix(resource.name.size());
+  uint32_t element = 0;
+  return name.empty() || (take(name, "[", element) && name == "]") ? std::optional(element) : std::nullopt;
+}
+
 [[noreturn]] void fail_unknown_name(const Program& program, std::string_view name) {
   const std::vector<Resource>& resources = program.declarations.resources;
   std::string known;
-  for (const Resource& resource : resources) known += (known.empty() ? "" : ", ") + binding_label(resource);
+  for (const Resource& resource : resources) {
+    if (resource.supplied == Supplied::nothing) known += (known.empty() ? "" : ", ") + binding_label(resource);
+  }
   const bool has_names = std::ranges::any_of(resources, [](const Resource& each) { return !each.name.empty(); });
-  const char* lead = resources.empty() ? "it declares no resources"
-                     : has_names       ? "it has "
-                                       : "it has no reflection, so name its registers: ";
+  const char* lead = known.empty() ? "it declares no resources"
+                     : has_names   ? "it has "
+                                   : "it has no reflection, so name its registers: ";
   throw Error(ErrorCode::invalid_binding, fmt::format("the shader has nothing named {:?}; {}{}", name, lead, known),
               {program.file});
 }
 
 }  // namespace
 
-std::optional<size_t> find_binding(const Program& program, std::string_view name) {
+bool is_register(std::string_view name) { return parse_register(name).has_value(); }
+
+std::optional<DeclaredRegister> find_binding(const Program& program, std::string_view name) {
   const std::vector<Resource>& resources = program.declarations.resources;
   const std::optional<RegisterAddress> address = parse_register(name);
-  const auto found = std::ranges::find_if(resources, [&](const Resource& resource) {
-    if (!address) return !name.empty() && resource.name == name;
-    return resource.type == address->type && resource.first_slot == address->slot && resource.space == address->space;
-  });
-  if (found != resources.end()) return found - resources.begin();
+  for (size_t i = 0; i < resources.size(); ++i) {
+    const Resource& resource = resources[i];
+    if (resource.supplied != Supplied::nothing) continue;
+    const std::optional<uint32_t> element = address ? element_at(resource, *address) : element_named(resource, name);
+    if (element && *element <= resource.last_slot - resource.first_slot) return DeclaredRegister{i, *element};
+  }
   if (!address) fail_unknown_name(program, name);
   return std::nullopt;
 }
 
-std::string binding_label(const Resource& resource) {
-  if (resource.name.empty()) return register_name(resource);
-  return fmt::format("{} ({:?})", register_name(resource), resource.name);
+std::string binding_label(const Resource& resource, uint32_t element) {
+  std::string label = element == 0 ? register_name(resource)
+                                   : register_name(resource.type, resource.first_slot + element, resource.space);
+  if (resource.name.empty()) return label;
+  return fmt::format("{} ({:?})", label, element == 0 ? resource.name : fmt::format("{}[{}]", resource.name, element));
 }
 
 }  // namespace sm5::detail

@@ -9,11 +9,22 @@
 
 namespace sm5::detail {
 
-// The index of the resource with this register or HLSL name; nothing for a register that the shader does not declare.
-// Throws for any other name.
-std::optional<size_t> find_binding(const Program& program, std::string_view name);
+// A register that a shader declares.
+struct DeclaredRegister {
+  size_t resource = 0;
+  uint32_t element = 0;  // within its range
+
+  auto operator<=>(const DeclaredRegister&) const = default;
+};
+
+// "t0", "cb1", "u2_space1".
+bool is_register(std::string_view name);
+
+// By register or by HLSL name, which in a range may end in an index: "lights[2]". It gives nothing for a register that
+// the shader does not declare, and throws for any other name.
+std::optional<DeclaredRegister> find_binding(const Program& program, std::string_view name);
 
 // The register, and the HLSL name if there is one: u0 ("bins").
-std::string binding_label(const Resource& resource);
+std::string binding_label(const Resource& resource, uint32_t element = 0);
 
 }  // namespace sm5::detail

@@ -79,6 +79,7 @@ Device::Device(DeviceKind kind) : Device(DeviceOptions{.kind = kind}) {}
 
 Device::Device(const DeviceOptions& options) : state_(std::make_shared<DeviceState>()) {
   state_->timeout = checked_timeout(options.timeout);
+  state_->feature_level = options.feature_level;
   state_->backend = open_cuda(options);
   state_->kind = state_->backend ? DeviceKind::cuda : DeviceKind::cpu;
   if (!state_->backend) state_->backend = make_cpu_backend(options.threads);

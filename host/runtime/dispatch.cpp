@@ -1,6 +1,7 @@
 // Dispatch and DispatchIndirect (D3D11.3 18.6).
 #include <algorithm>
 
+#include "host/runtime/draw.hpp"
 #include "host/runtime/fail.hpp"
 #include "host/runtime/state.hpp"
 
@@ -10,7 +11,16 @@ namespace {
 
 constexpr uint32_t kMaxGroups = 65535;
 
+void require_compute(const Program& program) {
+  if (program.stage == Stage::compute) return;
+  throw Error(
+      ErrorCode::invalid_argument,
+      fmt::format("a {} shader runs over {}, not groups", stage_name(program.stage), extent_name(program.stage)),
+      {program.file});
+}
+
 void check_group_limits(const Program& program, Groups groups, const char* origin) {
+  require_compute(program);
   const char* rule = std::max({groups.x, groups.y, groups.z}) > kMaxGroups ? "each count is at most 65535"
                      : program.major < 5 && groups.z > 1                   ? "in cs_4_x the third count is at most 1"
                                                                            : nullptr;
@@ -23,6 +33,7 @@ void check_group_limits(const Program& program, Groups groups, const char* origi
 const std::byte* indirect_arguments(const Device& device, const Shader& shader, const DeviceBuffer& arguments,
                                     size_t byte_offset) {
   const Program& program = *Access::program(shader);
+  require_compute(program);
   if (program.major < 5) {
     throw Error(ErrorCode::invalid_argument, "cs_4_x has no indirect dispatch; compile for cs_5_0", {program.file});
   }
@@ -33,7 +44,9 @@ const std::byte* indirect_arguments(const Device& device, const Shader& shader, 
 void launch(DeviceState& device, const Shader& shader, Groups groups) {
   if (groups.x == 0 || groups.y == 0 || groups.z == 0) return;
   Kernel& kernel = device.kernels.find_or_compile(*device.backend, shader);
-  const Launch launch{{groups.x, groups.y, groups.z}, device.binder.descriptors(*device.backend), device.timeout};
+  const Launch launch{{groups.x, groups.y, groups.z},
+                      device.binder.descriptors(*Access::program(shader), *device.backend),
+                      device.timeout};
   if (kernel.launch(launch) == LaunchOutcome::done) return;
   throw Error(ErrorCode::timeout,
               fmt::format("the dispatch timed out after {} s and was stopped; the shader may have an endless loop",
@@ -54,6 +67,14 @@ void check_bindings(const Device& device, const Shader& shader, const std::vecto
   state.binder.bind(state, *Access::program(shader), bindings);
 }
 
+Groups check_draw(const Device& device, const Shader& shader, const Invocations& invocations,
+                  const std::vector<Binding>& bindings, const StageBuffers& buffers) {
+  DeviceState& state = *Access::state(device);
+  const DrawPlan plan = plan_draw(*Access::program(shader), invocations, buffers);
+  state.binder.bind(state, *Access::program(shader), bindings, plan.supplied);
+  return plan.groups;
+}
+
 void check_groups(const Shader& shader, Groups groups) { check_group_limits(*Access::program(shader), groups, ""); }
 
 void check_indirect(const Device& device, const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset) {
@@ -70,6 +91,11 @@ void Device::dispatch(const Shader& shader, Groups groups, const std::vector<Bin
 
 void Device::dispatch(const Shader& shader, Groups groups, std::initializer_list<Binding> bindings) {
   bind_and_launch(*state_, shader, groups, bindings);
+}
+
+void Device::draw(const Shader& shader, const Invocations& invocations, const std::vector<Binding>& bindings,
+                  const StageBuffers& buffers) {
+  launch(*state_, shader, check_draw(*this, shader, invocations, bindings, buffers));
 }
 
 void Device::dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, size_t byte_offset,

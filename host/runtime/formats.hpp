@@ -10,7 +10,7 @@
 
 namespace sm5::detail {
 
-enum class FormatUse : uint8_t { buffer_read = 1, uav = 2, texture_read = 4 };
+enum class FormatUse : uint8_t { buffer_read = 1, uav = 2, texture_read = 4, comparison = 8 };
 
 struct FormatInfo {
   Format format;
@@ -24,5 +24,14 @@ std::span<const FormatInfo> format_table();
 std::string format_name(Format format);
 std::optional<Format> parse_format(std::string_view name);
 bool format_allows(Format format, FormatUse use);
+
+// Why sm5 refuses a DXGI format of this name or number; empty if it knows no reason.
+std::string_view reason_for_refusing(std::string_view name);
+void require_known(Format format);
+
+// Whether the two have one bit layout, as the formats of one TYPELESS one do.
+bool is_in_family(Format a, Format b);
+// Throws unless some view of a texture can have the format (D3D11.3 5.1.5, 5.3.9.5).
+void check_cast(Format texture, Format view);
 
 }  // namespace sm5::detail

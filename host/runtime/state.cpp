@@ -1,7 +1,5 @@
 #include "host/runtime/state.hpp"
 
-#include <algorithm>
-
 #include "host/runtime/fail.hpp"
 
 namespace sm5::detail {
@@ -43,12 +41,6 @@ std::byte* BufferState::word_range(size_t byte_offset, size_t word_count, const 
 std::byte* ViewState::required_counter() const {
   if (!counter) fail(ErrorCode::invalid_view, "the view has no counter");
   return counter.get();
-}
-
-size_t shared_bytes(std::span<const std::byte> a, std::span<const std::byte> b) {
-  const auto first_a = reinterpret_cast<uintptr_t>(a.data()), first_b = reinterpret_cast<uintptr_t>(b.data());
-  const uintptr_t first = std::max(first_a, first_b), end = std::min(first_a + a.size(), first_b + b.size());
-  return end > first ? end - first : 0;
 }
 
 const BufferState& owned_state(const Device& device, const DeviceBuffer& buffer) {

@@ -30,6 +30,7 @@ class LoadedKernels {
 struct DeviceState {
   DeviceKind kind = DeviceKind::cpu;
   std::optional<std::chrono::duration<double>> timeout;
+  FeatureLevel feature_level = FeatureLevel::level_11_1;
   std::unique_ptr<Backend> backend;
   LoadedKernels kernels;
   Binder binder;
@@ -59,9 +60,6 @@ struct ViewState {
   // Throws if there is none.
   std::byte* required_counter() const;
 };
-
-// By address, since two buffers may wrap the same memory.
-size_t shared_bytes(std::span<const std::byte> a, std::span<const std::byte> b);
 
 // The state of a resource that a call on `device` was given. Throws if another device made it.
 const BufferState& owned_state(const Device& device, const DeviceBuffer& buffer);

@@ -4,6 +4,7 @@
 #include "host/runtime/fail.hpp"
 #include "host/runtime/formats.hpp"
 #include "host/runtime/state.hpp"
+#include "host/runtime/texture_fit.hpp"
 #include "sm5/kernels/texels.cuh"
 
 namespace sm5 {
@@ -36,6 +37,25 @@ std::array<uint32_t, 4> pack_low_bits(const std::array<uint32_t, 4>& values, Tex
   return words;
 }
 
+std::array<uint32_t, 4> pack_floats(const std::array<float, 4>& values, Format format) {
+  const TexelLayout layout = texel_layout(format);
+  if (is_integer(layout.encoding)) {
+    fail(ErrorCode::invalid_view, "clear_float needs a FLOAT, UNORM or SNORM format, not {}; use clear_uint",
+         format_name(format));
+  }
+  return std::bit_cast<std::array<uint32_t, 4>>(pack(std::bit_cast<Register>(values), layout));
+}
+
+void fill_texture(const Device& device, const TextureView& view, const std::array<uint32_t, 4>& words) {
+  Backend& backend = owned_state(device, view.texture().bytes()).backend();
+  const TextureDescriptor texels = fit_as_uav(view);
+  const Footprint layers = footprint(texels);
+  for (size_t layer = 0; layer < layers.runs; ++layer) {
+    backend.fill(static_cast<std::byte*>(texels.data) + layer * layers.pitch,
+                 std::as_bytes(std::span(words)).first(texels.layout.bytes), layers.bytes / texels.layout.bytes);
+  }
+}
+
 void fill_view(const ViewState& view, const std::array<uint32_t, 4>& words, size_t pattern_bytes) {
   view.buffer->backend().fill(view.data(), std::as_bytes(std::span(words)).first(pattern_bytes),
                               view.shape.size_bytes() / pattern_bytes);
@@ -65,14 +85,19 @@ void Device::clear_uint(const BufferView& view, const std::array<uint32_t, 4>& v
 
 void Device::clear_float(const BufferView& view, const std::array<float, 4>& values) {
   const ViewState& state = clearable_state(*this, view);
-  const bool is_typed = state.shape.kind == ViewKind::typed;
-  const TexelLayout layout = texel_layout(state.shape.format);
-  if (!is_typed || is_integer(layout.encoding)) {
+  if (state.shape.kind != ViewKind::typed) {
     fail(ErrorCode::invalid_view, "clear_float needs a FLOAT, UNORM or SNORM format, not {}; use clear_uint",
-         is_typed ? format_name(state.shape.format) : describe(state.shape.kind));
+         describe(state.shape.kind));
   }
-  const Texel texel = pack(std::bit_cast<Register>(values), layout);
-  fill_view(state, {texel.x, texel.y, texel.z, texel.w}, layout.bytes);
+  fill_view(state, pack_floats(values, state.shape.format), state.shape.element_bytes);
+}
+
+void Device::clear_uint(const TextureView& view, const std::array<uint32_t, 4>& values) {
+  fill_texture(*this, view, pack_low_bits(values, texel_layout(view.range().format)));
+}
+
+void Device::clear_float(const TextureView& view, const std::array<float, 4>& values) {
+  fill_texture(*this, view, pack_floats(values, view.range().format));
 }
 
 void Device::copy(const DeviceBuffer& to, const DeviceBuffer& from) {
@@ -86,7 +111,7 @@ void Device::copy(const DeviceBuffer& to, const DeviceBuffer& from) {
 void Device::copy(const DeviceBuffer& to, size_t to_offset, const DeviceBuffer& from, size_t from_offset, size_t size) {
   std::byte* destination = owned_state(*this, to).writable().range(to_offset, size, "cannot copy to the buffer");
   const std::byte* source = owned_state(*this, from).range(from_offset, size, "cannot copy from the buffer");
-  if (shared_bytes({destination, size}, {source, size}) != 0) {
+  if (overlap(footprint(destination, size), footprint(source, size)).bytes != 0) {
     fail(ErrorCode::invalid_argument, "cannot copy {} bytes from offset {} to {} of one buffer: the ranges overlap",
          size, from_offset, to_offset);
   }

@@ -2,7 +2,7 @@
 
 #include "host/runtime/fail.hpp"
 #include "host/runtime/formats.hpp"
-#include "sm5/buffer.hpp"
+#include "mapping/form.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -11,6 +11,7 @@ constexpr ErrorCode kInvalid = ErrorCode::invalid_binding;
 
 // Float, unorm and snorm count as one type.
 ReturnType register_type(ReturnType declared) {
+  if (declared == ReturnType::double_) return ReturnType::uint;  // held as pairs of words
   return declared == ReturnType::unorm || declared == ReturnType::snorm ? ReturnType::float_ : declared;
 }
 
@@ -24,14 +25,32 @@ const char* formats_for(ReturnType type) {
   return type == ReturnType::uint ? "UINT" : type == ReturnType::sint ? "SINT" : "FLOAT, UNORM or SNORM";
 }
 
+}  // namespace
+
+std::string describe(const Resource& resource) {
+  return resource.texture_shape() ? fmt::format("a {}", name_of(resource.dimension)) : describe(resource.kind);
+}
+
 void check_format(const Resource& resource, Format format) {
-  const bool is_uav = resource.type == RegisterType::uav;
-  if (!format_allows(format, is_uav ? FormatUse::uav : FormatUse::buffer_read)) {
-    fail(kInvalid, "{} cannot be the format of {}", format_name(format), is_uav ? "a UAV" : "a read-only buffer");
+  const bool is_uav = resource.type == RegisterType::uav, is_texture = resource.texture_shape().has_value();
+  const Encoding encoding = texel_layout(format).encoding;
+  if (encoding == Encoding::typeless) fail(kInvalid, "{} has no type, so its view needs a format", format_name(format));
+  if (!format_allows(format, is_uav ? FormatUse::uav : is_texture ? FormatUse::texture_read : FormatUse::buffer_read)) {
+    fail(kInvalid, "{} cannot be the format of {}", format_name(format),
+         is_uav       ? "a UAV"
+         : is_texture ? "a read-only texture"
+                      : "a read-only buffer");
   }
+  // A tbuffer is declared mixed.
   const ReturnType declared = register_type(resource.return_type);
-  if (declared != return_type(texel_layout(format).encoding)) {
+  if (declared != ReturnType::mixed && declared != return_type(encoding)) {
     fail(kInvalid, "the declared type needs a {} format, not {}", formats_for(declared), format_name(format));
+  }
+  if (resource.usage.filtered && return_type(encoding) != ReturnType::float_) {
+    fail(kInvalid, "the shader samples it, and {} cannot be sampled; use Load", format_name(format));
+  }
+  if (resource.usage.compared && !format_allows(format, FormatUse::comparison)) {
+    fail(kInvalid, "the shader's comparison needs R32_FLOAT, R16_UNORM or a depth format, not {}", format_name(format));
   }
   // The table of formats (19.1.4) allows more than the instructions' own pages, and fxc follows the table.
   const bool is_integer_word = format == Format::R32_UINT || format == Format::R32_SINT;
@@ -43,17 +62,45 @@ void check_format(const Resource& resource, Format format) {
   }
 }
 
-}  // namespace
+SamplerDescriptor fit_sampler(const Resource& resource, const Sampler& sampler) {
+  if (resource.kind != ViewKind::sampler)
+    fail(kInvalid, "the shader declares {}, but was given a sampler", describe(resource));
+  if (const char* fault = fault_in(sampler)) throw Error(kInvalid, fault);
+  if (resource.comparison != (sampler.reduction == Reduction::COMPARISON)) {
+    fail(kInvalid, "the shader declares a {}, so the filter must {}be a COMPARISON one",
+         resource.comparison ? "SamplerComparisonState" : "SamplerState", resource.comparison ? "" : "not ");
+  }
+  return describe_sampler(sampler);
+}
+
+// D3D11.3 5.3.9.
+void check_feature_level(const Program& program, FeatureLevel level) {
+  if (level != FeatureLevel::level_11_0) return;
+  constexpr uint32_t kUavSlots = 8;
+  uint64_t uavs = 0;
+  for (const Resource& resource : program.declarations.resources) {
+    if (resource.type != RegisterType::uav || resource.supplied != Supplied::nothing) continue;
+    uavs += uint64_t{resource.last_slot} - resource.first_slot + 1;
+    const bool in_other_stage = program.stage != Stage::pixel && program.stage != Stage::compute;
+    if (!in_other_stage && uavs <= kUavSlots && (program.has_ranges() || resource.first_slot < kUavSlots)) continue;
+    throw Error(ErrorCode::invalid_shader,
+                fmt::format("{} needs feature level 11.1: at 11.0 {}", register_name(resource),
+                            in_other_stage ? "only pixel and compute shaders have UAVs" : "there are 8 UAVs, u0 to u7"),
+                {program.file});
+  }
+}
 
 Resource declaration_for(const ViewNeeds& needs) {
   return {.type = needs.writable ? RegisterType::uav : RegisterType::resource,
           .kind = needs.kind,
+          .dimension = needs.shape == TextureShape{} ? Dimension::buffer : static_cast<Dimension>(needs.shape),
           .return_type = return_type(needs.type),
           .stride = needs.element_bytes,
           .usage = {.counter = needs.counter}};
 }
 
 ViewShape declared_shape(const Resource& resource, size_t buffer_bytes) {
+  if (resource.texture_shape()) fail(kInvalid, "the shader declares {}, but was given a buffer", describe(resource));
   switch (resource.kind) {
     case ViewKind::raw: return raw_shape(buffer_bytes, 0, all);
     case ViewKind::structured: return structured_shape(buffer_bytes, resource.stride, 0, all);
@@ -66,8 +113,8 @@ ViewShape declared_shape(const Resource& resource, size_t buffer_bytes) {
 }
 
 void check_fit(const Program& program, const Resource& resource, const ViewShape& shape, bool has_counter) {
-  if (shape.kind != resource.kind) {
-    fail(kInvalid, "the shader declares {}, but was given {}", describe(resource.kind), describe(shape.kind));
+  if (shape.kind != resource.kind || resource.texture_shape()) {
+    fail(kInvalid, "the shader declares {}, but was given {}", describe(resource), describe(shape.kind));
   }
   if (shape.kind == ViewKind::typed) check_format(resource, shape.format);
   if (shape.kind == ViewKind::structured && shape.element_bytes != resource.stride) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "mapping/cuda/kernel_body.hpp"
+#include "mapping/routines.hpp"
 #include "mapping/shared_initialisation.hpp"
 
 namespace sm5::detail {
@@ -23,8 +24,27 @@ void emit_instruction(KernelBody& body, const Instruction& instruction) {
     case Family::query: return emit_query(body, instruction);
     case Family::atomic: return emit_atomic(body, instruction);
     case Family::counter: return emit_counter(body, instruction);
+    case Family::sample: return emit_sample(body, instruction);
+    case Family::derivative: return emit_derivative(body, instruction);
     default: return emit_control(body, instruction);
   }
+}
+
+// A subroutine shares all its caller's registers, as a lambda does.
+void emit_routine(KernelBody& body, const Routine& routine) {
+  if (routine.label) {
+    body.open(fmt::format("const auto label{} = [&] {{", *routine.label));
+    if (body.options.polls) body.line("if (watchdog.expired(turns)) return;");
+  }
+  for (const Instruction& instruction : routine.body) emit_instruction(body, instruction);
+  if (routine.label) body.close("};");
+}
+
+std::string_view descriptor_type(const Resource& resource) {
+  return resource.is_range                    ? "Range"
+         : resource.kind == ViewKind::sampler ? "Sampler"
+         : resource.texture_shape()           ? "Texture"
+                                              : "Buffer";
 }
 
 // Declares what a finished body has used.
@@ -60,7 +80,8 @@ class Frame {
     std::vector<std::string> parameters;
     parameters.reserve(declarations_.resources.size() + 1);
     for (const Resource& resource : declarations_.resources) {
-      parameters.push_back("\n    const sm5::BufferDescriptor " + descriptor_name(resource));
+      parameters.push_back(
+          fmt::format("\n    const sm5::{}Descriptor {}", descriptor_type(resource), descriptor_name(resource)));
     }
     if (body_.options.polls) parameters.emplace_back("\n    const sm5::detail::Watchdog watchdog");
     return fmt::format(
@@ -71,18 +92,8 @@ class Frame {
 
   void declare_view(const Resource& resource) {
     if (!used(variable_name(resource))) return;
-    const std::string descriptor = descriptor_name(resource);
-    const std::string_view memory = resource.type != RegisterType::uav ? "read_only"
-                                    : resource.coherent                ? "coherent"
-                                                                       : "global";
-    const auto maker = [&](std::string_view kind) { return fmt::format("{}_view<Memory::{}>", kind, memory); };
-    const std::string view =
-        resource.kind == ViewKind::constants ? head_.call("arrays", "constant_view", {descriptor})
-        : resource.kind == ViewKind::typed   ? head_.call("typed", maker("typed"), {descriptor})
-        : resource.kind == ViewKind::raw
-            ? head_.call("views", maker("raw"), {descriptor})
-            : head_.call("views", maker("structured"), {descriptor, std::to_string(resource.stride)});
-    head_.line(fmt::format("const auto {} = {};", variable_name(resource), view));
+    head_.line(fmt::format("const auto {} = {};", variable_name(resource),
+                           head_.make_view(resource, descriptor_name(resource))));
   }
 
   // Returns the array, which stands before the kernel.
@@ -152,13 +163,14 @@ class Frame {
   // A register starts undefined too, and we choose zeros.
   void declare_registers() {
     for (const auto& [number, size] : declarations_.indexable_temps) {
-      if (!used(fmt::format("x{}", number))) continue;
+      const std::string name = body_.variable(RegisterType::indexable_temp, number);
+      if (!used(name)) continue;
       head_.headers.emplace("arrays");
-      head_.line(fmt::format("IndexableTemp<{}, {}> x{}{{}};", size.length, size.components, number));
+      head_.line(fmt::format("IndexableTemp<{}, {}> {}{{}};", size.length, size.components, name));
     }
     std::vector<std::string> row;
     for (const uint32_t number : body_.temps) {
-      row.push_back(fmt::format("r{}{{}}", number));
+      row.push_back(body_.variable(RegisterType::temp, number) + "{}");
       if (row.size() < 12 && number != *body_.temps.rbegin()) continue;
       head_.line(fmt::format("[[maybe_unused]] Register {};", fmt::join(row, ", ")));
       row.clear();
@@ -176,7 +188,7 @@ class Frame {
 
 std::string emit_cuda(const Program& program, const EmitOptions& options) {
   KernelBody body(program, options);
-  for (const Instruction& instruction : program.instructions) emit_instruction(body, instruction);
+  for (const Routine& routine : reachable_routines(program)) emit_routine(body, routine);
   return Frame(body).write();
 }
 

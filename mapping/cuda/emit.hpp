@@ -16,7 +16,7 @@ struct EmitOptions {
 // The `extern "C"` name of the kernel by default.
 inline constexpr const char* kKernelName = "sm5_main";
 
-// CUDA C++ for a validated program. A block is a group, and the kernel takes a `BufferDescriptor` by value for each of
+// CUDA C++ for a validated program. A block is a group, and the kernel takes a descriptor by value for each of
 // the program's resources, in order. It includes headers of kernels/ alone, as <sm5/kernels/...>.
 std::string emit_cuda(const Program& program, const EmitOptions& options = {});
 

@@ -35,6 +35,7 @@ bool reads_own_result(const std::vector<Call>& calls) {
 
 std::string call_expression(KernelBody& body, const Instruction& instruction, const Call& call) {
   std::vector<std::string> arguments;
+  arguments.reserve(call.arguments.size());
   for (const std::vector<SourceWord>& argument : call.arguments) {
     arguments.push_back(argument.size() == 1 ? body.read(argument[0])
                                              : fmt::format("{{{}}}", fmt::join(body.read(argument), ", ")));

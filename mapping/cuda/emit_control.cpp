@@ -41,6 +41,9 @@ void emit_control(KernelBody& body, const Instruction& instruction) {
     case Opcode::continuec: return body.line(guard(body, instruction) + "continue;");
     case Opcode::ret:
     case Opcode::retc: return body.line(guard(body, instruction) + "return;");
+    case Opcode::call:
+    case Opcode::callc:
+      return body.line(fmt::format("{}label{}();", guard(body, instruction), instruction.find(Role::label)->number()));
     default: throw Error(ErrorCode::internal, "this instruction has no CUDA form", body.program.where(instruction));
   }
 }

@@ -3,18 +3,17 @@
 #include <bit>
 
 #include "mapping/cuda/kernel_body.hpp"
+#include "mapping/texture_operands.hpp"
 
 namespace sm5::detail {
 namespace {
-
-std::string braced(const std::vector<std::string>& words) { return fmt::format("{{{}}}", fmt::join(words, ", ")); }
 
 std::string component_set(uint32_t components) {
   std::vector<std::string> names;
   for (uint32_t component = 0; component < 4; ++component) {
     if ((components >> component & 1) != 0) names.push_back(fmt::format("mask::{}", "XYZW"[component]));
   }
-  return fmt::format("{}", fmt::join(names, " | "));
+  return names.empty() ? "0" : fmt::format("{}", fmt::join(names, " | "));
 }
 
 bool is_typed(const KernelBody& body, const Instruction& instruction) {
@@ -22,6 +21,9 @@ bool is_typed(const KernelBody& body, const Instruction& instruction) {
 }
 
 std::vector<std::string> view_and_address(KernelBody& body, const Instruction& instruction) {
+  const Operand& memory = memory_operand(instruction);
+  if (const auto shape = texture_shape(body.program, memory))
+    return {body.view(memory), texel_address(body, instruction, *shape)};
   std::vector<std::string> arguments = body.read(address_words(body.program, instruction));
   if (arguments.size() > 1 && instruction.find(Role::address) != nullptr) arguments = {braced(arguments)};
   arguments.insert(arguments.begin(), body.view(memory_operand(instruction)));
@@ -39,15 +41,15 @@ void perform(KernelBody& body, const Instruction& instruction, const std::string
 }  // namespace
 
 void emit_load(KernelBody& body, const Instruction& instruction) {
-  const std::vector<TargetWord> targets = swizzled_targets(instruction, memory_operand(instruction).swizzle);
-  if (targets.empty()) return;
+  const Operand& memory = memory_operand(instruction);
   const std::vector<std::string> arguments = view_and_address(body, instruction);
-  const std::string_view name = instruction.info().name;
-  body.assign_words(
-      instruction, targets,
-      is_typed(body, instruction)
-          ? body.call("typed", name, arguments)
-          : body.call("views", fmt::format("{}<{}>", name, component_set(results_taken(targets))), arguments));
+  if (is_typed(body, instruction)) {
+    return body.assign_words(instruction,
+                             body.call("typed", memory.type == RegisterType::uav ? "ld_uav_typed" : "ld", arguments));
+  }
+  const std::string_view name = view_kind(body.program, memory) == ViewKind::raw ? "ld_raw" : "ld_structured";
+  const std::string components = component_set(results_taken(loaded_targets(instruction)));
+  body.assign_words(instruction, body.call("views", fmt::format("{}<{}>", name, components), arguments));
 }
 
 void emit_store(KernelBody& body, const Instruction& instruction) {
@@ -65,6 +67,7 @@ void emit_store(KernelBody& body, const Instruction& instruction) {
 }
 
 void emit_query(KernelBody& body, const Instruction& instruction) {
+  if (instruction.opcode != Opcode::bufinfo) return emit_texture_query(body, instruction);
   std::vector<Assignment> assignments;
   for (const TargetWord& target : swizzled_targets(instruction, {})) {
     assignments.push_back({target, body.call("views", "bufinfo", {body.view(memory_operand(instruction))})});
@@ -81,8 +84,7 @@ void emit_atomic(KernelBody& body, const Instruction& instruction) {
 }
 
 void emit_counter(KernelBody& body, const Instruction& instruction) {
-  const std::string counter =
-      descriptor_name(body.program.declarations.resource(memory_operand(instruction))) + ".counter";
+  const std::string counter = body.descriptor(memory_operand(instruction)) + ".counter";
   perform(body, instruction, body.call("atomics", instruction.info().name, {counter}));
 }
 

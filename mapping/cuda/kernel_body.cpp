@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "mapping/form.hpp"
 #include "mapping/listing/print.hpp"
 
 namespace sm5::detail {
@@ -44,7 +45,11 @@ std::string word_literal(uint32_t bits) {
   return bits < 0x10000 ? fmt::format("{}", bits) : fmt::format("{:#010x}", bits);
 }
 
-void KernelBody::begin(const Instruction& instruction) { comment_ = print_instruction(program, instruction); }
+std::string braced(const std::vector<std::string>& words) { return fmt::format("{{{}}}", fmt::join(words, ", ")); }
+
+void KernelBody::begin(const Instruction& instruction) {
+  comment_ = instruction.listed_as ? *instruction.listed_as : print_instruction(program, instruction);
+}
 
 void KernelBody::line(std::string_view statement) {
   std::string code = std::string(2 * static_cast<size_t>(depth_), ' ').append(statement);
@@ -75,19 +80,56 @@ std::string KernelBody::call(std::string_view header, std::string_view function,
   return fmt::format("{}({})", function, fmt::join(arguments, ", "));
 }
 
-std::string KernelBody::array(std::string variable) {
-  arrays.insert(variable);
-  return variable;
+std::string KernelBody::array(std::string name) {
+  arrays.insert(name);
+  return name;
+}
+
+std::string KernelBody::make_view(const Resource& resource, const std::string& descriptor) {
+  const std::string_view memory = resource.type != RegisterType::uav ? "read_only"
+                                  : resource.coherent                ? "coherent"
+                                                                     : "global";
+  const auto maker = [&](std::string_view kind) { return fmt::format("{}_view<Memory::{}>", kind, memory); };
+  switch (resource.kind) {
+    case ViewKind::sampler: return descriptor;
+    case ViewKind::constants: return call("arrays", "constant_view", {descriptor});
+    case ViewKind::raw: return call("views", maker("raw"), {descriptor});
+    case ViewKind::structured: return call("views", maker("structured"), {descriptor, std::to_string(resource.stride)});
+    default:
+      if (!resource.texture_shape()) return call("typed", maker("typed"), {descriptor});
+      return call("textures",
+                  fmt::format("texel_view<TextureShape::{}, Memory::{}>", name_of(resource.dimension), memory),
+                  {descriptor});
+  }
+}
+
+std::string KernelBody::descriptor(const Operand& operand) {
+  const Resource& resource = program.declarations.resource(operand);
+  if (!resource.is_range) return descriptor_name(resource);
+  const Index& slot = operand.indices[1];
+  const std::string_view function = resource.kind == ViewKind::sampler ? "sampler_at"
+                                    : resource.texture_shape()         ? "texture_at"
+                                                                       : "buffer_at";
+  return call("ranges", function,
+              {descriptor_name(resource), index({slot.offset - resource.first_slot, slot.relative})});
 }
 
 std::string KernelBody::view(const Operand& memory) {
-  return array(memory.type == RegisterType::shared ? fmt::format("g{}", memory.number())
-                                                   : variable_name(program.declarations.resource(memory)));
+  if (memory.type == RegisterType::shared) return array(fmt::format("g{}", memory.number()));
+  const Resource& resource = program.declarations.resource(memory);
+  return resource.is_range ? make_view(resource, descriptor(memory)) : array(variable_name(resource));
+}
+
+std::string KernelBody::variable(RegisterType type, uint32_t number) const {
+  const auto added = program.declarations.added_names.find({type, number});
+  return added != program.declarations.added_names.end()
+             ? added->second
+             : fmt::format("{}{}", type == RegisterType::temp ? 'r' : 'x', number);
 }
 
 std::string KernelBody::temp(const Operand& operand, uint32_t component) {
   temps.insert(operand.number());
-  return fmt::format("r{}.{}", operand.number(), kComponents[component]);
+  return fmt::format("{}.{}", variable(operand.type, operand.number()), kComponents[component]);
 }
 
 std::string KernelBody::index(const Index& index) {
@@ -97,8 +139,8 @@ std::string KernelBody::index(const Index& index) {
 }
 
 std::string KernelBody::read_register(const Operand& operand, uint32_t component) {
-  const auto element = [&](const std::string& variable) {
-    return fmt::format("{}.at({}, {})", variable, index(operand.indices.back()), component);
+  const auto element = [&](const std::string& name) {
+    return fmt::format("{}.at({}, {})", name, index(operand.indices.back()), component);
   };
   switch (operand.type) {
     case RegisterType::temp: return temp(operand, component);
@@ -108,7 +150,7 @@ std::string KernelBody::read_register(const Operand& operand, uint32_t component
     case RegisterType::immediate_constant_buffer: return element(array("icb"));
     case RegisterType::indexable_temp:
       if (component >= program.declarations.indexable_temps.at(operand.number()).components) return "0";
-      return element(array(fmt::format("x{}", operand.number())));
+      return element(array(variable(operand.type, operand.number())));
     case RegisterType::thread_id_in_group_flattened:
       inputs.insert(operand.type);
       return std::string(input_name(operand.type));
@@ -149,8 +191,8 @@ void KernelBody::assign(const std::vector<Assignment>& assignments, std::vector<
   for (const auto& [target, value] : assignments) {
     const Operand& operand = *target.operand;
     if (operand.type == RegisterType::indexable_temp) {
-      const std::string variable = array(fmt::format("x{}", operand.number()));
-      line(fmt::format("{}.set({}, {}, {});", variable, indices[&operand], target.component, value));
+      const std::string name = array(variable(operand.type, operand.number()));
+      line(fmt::format("{}.set({}, {}, {});", name, indices[&operand], target.component, value));
     } else {
       line(fmt::format("{} = {};", temp(operand, target.component), value));
     }
@@ -158,14 +200,15 @@ void KernelBody::assign(const std::vector<Assignment>& assignments, std::vector<
   if (!definitions.empty()) close();
 }
 
-void KernelBody::assign_words(const Instruction& instruction, const std::vector<TargetWord>& targets,
-                              const std::string& value) {
+void KernelBody::assign_words(const Instruction& instruction, const std::string& value) {
+  const std::vector<TargetWord> targets = loaded_targets(instruction);
   const bool named = targets.size() > 1;
   std::vector<Assignment> assignments;
   for (const TargetWord& target : targets) {
     std::string word = fmt::format("{}.{}", named ? "v" : value, kComponents[target.result]);
     assignments.push_back({target, instruction.saturates() ? call("float", "op::saturate", {word}) : word});
   }
+  for (const TargetWord& status : status_targets(instruction)) assignments.push_back({status, word_literal(kMapped)});
   assign(assignments, named ? std::vector{fmt::format("const Register v = {};", value)} : std::vector<std::string>{});
 }
 

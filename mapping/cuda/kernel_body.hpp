@@ -33,26 +33,33 @@ class KernelBody {
   std::string read(const SourceWord& word);
   std::vector<std::string> read(const std::vector<SourceWord>& words);
   std::string view(const Operand& memory);
+  std::string descriptor(const Operand& operand);
+  // The expression that makes a view from a descriptor.
+  std::string make_view(const Resource& resource, const std::string& descriptor);
+  // Of an r# or x#.
+  std::string variable(RegisterType type, uint32_t number) const;
   // `function(arguments...)`, noting the header of kernels/ that has it.
   std::string call(std::string_view header, std::string_view function, const std::vector<std::string>& arguments);
 
   // Writes the targets in order, after `definitions`, which get a scope of their own.
   void assign(const std::vector<Assignment>& assignments, std::vector<std::string> definitions = {});
-  // Gives each target its word of a `Register`, saturated if the instruction says so.
-  void assign_words(const Instruction& instruction, const std::vector<TargetWord>& targets, const std::string& value);
+  // Gives the destination its words of a `Register`, through the resource's swizzle, and any status "mapped".
+  void assign_words(const Instruction& instruction, const std::string& value);
 
   const Program& program;
   const EmitOptions& options;
   std::string text;
   std::set<std::string, std::less<>> headers;
+
   std::set<RegisterType> inputs;  // the system values that were read
   std::set<uint32_t> temps;
+  uint32_t derivative_sites = 0;
   std::set<std::string> arrays;  // the variables of the t#, u#, cb#, g#, x# and icb that were used
 
  private:
   std::string read_register(const Operand& operand, uint32_t component);
   std::string index(const Index& index);
-  std::string array(std::string variable);
+  std::string array(std::string name);
   std::string temp(const Operand& operand, uint32_t component);
 
   int depth_ = 1;
@@ -67,6 +74,8 @@ std::string variable_name(const Resource& resource);
 std::string descriptor_name(const Resource& resource);
 std::string_view input_name(RegisterType type);
 std::string word_literal(uint32_t bits);
+std::string braced(const std::vector<std::string>& words);
+std::string texel_address(KernelBody& body, const Instruction& instruction, TextureShape shape);
 
 // One for each family of instructions.
 void emit_arithmetic(KernelBody& body, const Instruction& instruction);
@@ -75,6 +84,9 @@ void emit_sync(KernelBody& body, const Instruction& instruction);
 void emit_load(KernelBody& body, const Instruction& instruction);
 void emit_store(KernelBody& body, const Instruction& instruction);
 void emit_query(KernelBody& body, const Instruction& instruction);
+void emit_texture_query(KernelBody& body, const Instruction& instruction);
+void emit_sample(KernelBody& body, const Instruction& instruction);
+void emit_derivative(KernelBody& body, const Instruction& instruction);
 void emit_atomic(KernelBody& body, const Instruction& instruction);
 void emit_counter(KernelBody& body, const Instruction& instruction);
 

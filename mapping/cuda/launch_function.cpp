@@ -12,7 +12,21 @@ namespace {
 
 bool fits_identifier(char c) { return c == '_' || is_letter_or_digit(c); }
 
+// In the order of Dimension.
+constexpr std::string_view kTypedNames[] = {"",
+                                            "Buffer",
+                                            "Texture1D",
+                                            "Texture2D",
+                                            "Texture2DMS",
+                                            "Texture3D",
+                                            "TextureCube",
+                                            "Texture1DArray",
+                                            "Texture2DArray",
+                                            "Texture2DMSArray",
+                                            "TextureCubeArray"};
+
 std::string hlsl_type(const Resource& resource) {
+  if (resource.is_range) return "sm5::RegisterRange";
   const std::string_view prefix = resource.type == RegisterType::uav ? "RW" : "";
   switch (resource.kind) {
     case ViewKind::raw: return fmt::format("sm5::{}ByteAddressBuffer", prefix);
@@ -20,11 +34,12 @@ std::string hlsl_type(const Resource& resource) {
       return fmt::format("sm5::{}StructuredBuffer<sm5::Structure<{}>>", prefix, resource.stride);
     case ViewKind::typed: {
       const ReturnType type = resource.return_type;
-      return fmt::format("sm5::{}Buffer<{}>", prefix,
-                         type == ReturnType::uint   ? "unsigned"
-                         : type == ReturnType::sint ? "int"
-                                                    : "float");
+      const std::string_view scalar = type == ReturnType::sint                                ? "int"
+                                      : type == ReturnType::uint || type >= ReturnType::mixed ? "unsigned"
+                                                                                              : "float";
+      return fmt::format("sm5::{}{}<{}>", prefix, kTypedNames[static_cast<size_t>(resource.dimension)], scalar);
     }
+    case ViewKind::sampler: return "sm5::SamplerState";
     default: return "sm5::ConstantBuffer";
   }
 }
@@ -34,7 +49,10 @@ std::string declaration(const Program& program, std::string_view name) {
   for (const Resource& resource : program.declarations.resources) {
     const Usage& usage = resource.usage;
     const bool typed_atomics = resource.kind == ViewKind::typed && (usage.integer_atomics || usage.exchange);
-    const std::string_view use = usage.counter ? ", sm5::Uses::counter" : typed_atomics ? ", sm5::Uses::atomics" : "";
+    const std::string_view use = resource.is_range ? ""
+                                 : usage.counter   ? ", sm5::Uses::counter"
+                                 : typed_atomics   ? ", sm5::Uses::atomics"
+                                                   : "";
     text += fmt::format("    const sm5::Argument<{}{}>& {},\n", hlsl_type(resource), use, variable_name(resource));
   }
   return text + "    cudaStream_t stream";

@@ -11,7 +11,7 @@ namespace sm5::detail {
 namespace {
 
 bool is_compute_input(RegisterType type) {
-  return info(type).stages == only(Stage::compute) && info(type).access == Access::read;
+  return info(type).stages == only(Stage::compute) && info(type).access == RegisterAccess::read;
 }
 
 Instruction declaration(Opcode opcode, uint32_t line) {

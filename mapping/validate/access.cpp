@@ -4,6 +4,7 @@
 
 #include "mapping/form.hpp"
 #include "mapping/registers.hpp"
+#include "mapping/texture_operands.hpp"
 #include "mapping/validate/rules.hpp"
 
 namespace sm5::detail {
@@ -177,7 +178,10 @@ void record_usage(const Site& site, Declarations& declarations) {
     if (&operand == written) {
       record_write(site, usage);
     } else {
+      const OpcodeInfo& row = site.instruction.info();
       usage.read = true;
+      usage.filtered |= row.family == Family::sample && row.name.starts_with("sample");
+      usage.compared |= row.family == Family::sample && compares(row.opcode);
     }
   };
   for (const Operand& operand : site.instruction.operands) visit_operands(operand, record);

@@ -28,9 +28,9 @@ uint32_t last_index(const Operand& operand) { return operand.indices.empty() ? 0
 
 bool is_input_or_output(RegisterType type) {
   using enum RegisterType;
-  const Access access = info(type).access;
-  return (access == Access::read || access == Access::write) && !is_immediate(type) && type != constant_buffer &&
-         type != immediate_constant_buffer && type != this_pointer && type != null;
+  const RegisterAccess access = info(type).access;
+  return (access == RegisterAccess::read || access == RegisterAccess::write) && !is_immediate(type) &&
+         type != constant_buffer && type != immediate_constant_buffer && type != this_pointer && type != null;
 }
 
 void require_first(const Site& site, bool is_first) {
@@ -78,6 +78,8 @@ void DeclarationChecker::add(const Site& site) {
     case dcl_function_table: return add_linkage(site, RegisterType::function_table, RegisterType::function_body, 2);
     case dcl_interface: return add_linkage(site, RegisterType::interface, RegisterType::function_table, 3);
     case dcl_maxout: return require_range(site, instruction.words[0], 0, 1024);
+    case dcl_hs_fork_phase_instance_count:
+    case dcl_hs_join_phase_instance_count: return require_range(site, instruction.words[0], 0, 4 * kSignatureRegisters);
     case dcl_gsinstances: return require_range(site, instruction.words[0], 1, 32);
     case dcl_input_control_point_count:
     case dcl_output_control_point_count: return require_range(site, instruction.control_bits(11, 6), 0, 32);
@@ -183,7 +185,7 @@ void DeclarationChecker::add_input_or_output(const Site& site) {
   const bool is_output =
       opcode == Opcode::dcl_output || opcode == Opcode::dcl_output_sgv || opcode == Opcode::dcl_output_siv;
   if (!is_input_or_output(operand.type) ||
-      (opcode != Opcode::dcl_indexrange && is_output != (row.access == Access::write))) {
+      (opcode != Opcode::dcl_indexrange && is_output != (row.access == RegisterAccess::write))) {
     site.fail("{} is not an {}", site.name(operand), is_output ? "output" : "input");
   }
   if ((row.stages & only(site.program.stage)) == 0) {
@@ -192,6 +194,8 @@ void DeclarationChecker::add_input_or_output(const Site& site) {
   declared_register(site, operand.type, index_count(site.program, operand.type));
   const uint64_t count = opcode == Opcode::dcl_indexrange ? site.instruction.words[0] : 1;
   if (last_index(operand) + count > kSignatureRegisters) site.fail("there are only {} registers", kSignatureRegisters);
+  if (operand.indices.size() == 2 && operand.number() > kSignatureRegisters)
+    site.fail("there are at most {} vertices", kSignatureRegisters);
   // A register may be declared in several pieces, and once for each stream.
   phase_.inputs_and_outputs.emplace(operand.type, last_index(operand));
 }

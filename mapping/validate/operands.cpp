@@ -52,7 +52,7 @@ class OperandChecker {
       return position > 0 || (!site_.program.has_ranges() && type != uav && declared_.has(Opcode::dcl_interface));
     }
     if (type == indexable_temp || type == interface) return position > 0;
-    return type != temp && info(type).access != Access::none;
+    return type != temp && info(type).access != RegisterAccess::none;
   }
 
   void check_relative_index(const Operand& index) const {
@@ -99,7 +99,7 @@ class OperandChecker {
 
   void check_source(const Operand& operand, Role role) const {
     const RegisterInfo& row = info(operand.type);
-    if (row.access != Access::read && row.access != Access::read_write) {
+    if (row.access != RegisterAccess::read && row.access != RegisterAccess::read_write) {
       site_.fail("{} cannot be read as a value", site_.name(operand));
     }
     check_register(operand);
@@ -122,7 +122,7 @@ class OperandChecker {
 
   void check_destination(const Operand& operand, Role role) const {
     const RegisterInfo& row = info(operand.type);
-    if (row.access != Access::write && row.access != Access::read_write) {
+    if (row.access != RegisterAccess::write && row.access != RegisterAccess::read_write) {
       site_.fail("{} cannot be a destination", site_.name(operand));
     }
     check_register(operand);

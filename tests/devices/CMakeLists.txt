@@ -15,7 +15,11 @@ sm5_add_device_test(device_test SOURCES
   random/memory.cpp
   random/random_test.cpp
   random/values.cpp
+  ranges_test.cpp
+  sampling_test.cpp
+  stages_test.cpp
   sync_test.cpp
+  textures_test.cpp
   timeout_test.cpp)
 
 add_test(NAME device_test.EveryInstructionHasATest

@@ -11,14 +11,9 @@ namespace {
 using detail::Family;
 using detail::Opcode;
 
+// Interfaces are refused.
 bool needs_a_test(const detail::OpcodeInfo& info) {
-  const std::set<Family> families = {Family::arithmetic, Family::control, Family::sync,   Family::load,
-                                     Family::store,      Family::query,   Family::atomic, Family::counter};
-  // Textures, subroutines and the status of tiled resources are refused.
-  const std::set<Opcode> refused = {Opcode::ldms, Opcode::resinfo, Opcode::sampleinfo, Opcode::samplepos,
-                                    Opcode::call, Opcode::callc,   Opcode::label,      Opcode::fcall};
-  return families.contains(info.family) && !info.has(detail::trait::pixel_only) && !refused.contains(info.opcode) &&
-         !info.name.ends_with("_s");
+  return info.family != Family::declaration && info.opcode != Opcode::fcall;
 }
 
 class Coverage : public testing::Environment {
@@ -26,7 +21,7 @@ class Coverage : public testing::Environment {
     if (std::getenv("SM5_TEST_COVERAGE") == nullptr) return;
     std::set<Opcode> tested;
     for (const std::string& listing : compiled_listings()) {
-      const detail::Program program = detail::read_program(detail::assemble(listing, "test.asm"), "test.dxbc");
+      const detail::Program program = detail::decode_shader(detail::assemble(listing, "test.asm"), "test.dxbc");
       for (const detail::Instruction& instruction : program.instructions) tested.insert(instruction.opcode);
     }
     for (const detail::OpcodeInfo& info : detail::instruction_table()) {

@@ -39,7 +39,7 @@ struct FormatModel {
 };
 
 std::vector<FormatModel> buffer_formats() {
-  constexpr int B = 1, U = 2, T = 4;
+  constexpr int B = 1, U = 2, T = 4, C = 8;
 #define SM5_ROW(name, number, encoding, bytes, widths, shifts, uses) \
   {Format::name, #name, ((uses) & B) != 0, ((uses) & U) != 0},
   std::vector<FormatModel> all = {SM5_DETAIL_FORMATS(SM5_ROW)};

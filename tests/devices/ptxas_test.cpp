@@ -10,7 +10,8 @@ namespace sm5::test {
 namespace {
 
 class Corpus : public testing::TestWithParam<const char*> {};
-INSTANTIATE_TEST_SUITE_P(, Corpus, testing::Values("alu", "atomics", "bench", "views"),
+INSTANTIATE_TEST_SUITE_P(, Corpus,
+                         testing::Values("alu", "atomics", "bench", "rendering", "stages", "textures", "views"),
                          [](const auto& instance) { return std::string(instance.param); });
 
 TEST_P(Corpus, CompilesToMachineCode) {
@@ -19,12 +20,8 @@ TEST_P(Corpus, CompilesToMachineCode) {
        std::filesystem::directory_iterator(std::string(SM5_SOURCE_DIR "/tests/corpus/") + GetParam())) {
     if (file.path().extension() != ".dxbc") continue;
     SCOPED_TRACE(file.path());
-    try {
-      expect_machine_code(Shader::from_file(file.path()));
-      ++compiled;
-    } catch (const Error& error) {
-      EXPECT_EQ(error.code(), ErrorCode::unsupported) << error.what();
-    }
+    expect_machine_code(Shader::from_file(file.path()));
+    ++compiled;
   }
   EXPECT_GT(compiled, 0);
 }

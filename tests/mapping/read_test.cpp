@@ -24,22 +24,9 @@ TEST(Read, NamesWhatIsNotBytecode) {
 }
 
 TEST(Read, NamesWhatTheDevicesDoNotRun) {
-  const std::pair<const char*, const char*> compiled[] = {{"pixel", "pixel shaders"},
-                                                          {"ranges", "Shader Model 5.1"},
-                                                          {"subroutines", "subroutines"},
-                                                          {"interfaces", "interfaces"}};
-  for (const auto& [name, feature] : compiled) {
-    expect_refusal(test_bytes(std::string("mapping/shaders/") + name + ".dxbc"), ErrorCode::unsupported, feature);
-  }
-  const std::pair<const char*, const char*> listed[] = {
-      {"dcl_uav_typed_texture2d (uint,uint,uint,uint) u0", "textures"},
-      {"dcl_sampler s0", "samplers"},
-      {"dcl_input vCycleCounter.x", "cycle counters"},
-      {"dcl_resource_raw t0\nld_raw_s r0.x, r0.y, l(0), t0", "tiled resources"}};
-  for (const auto& [lines, feature] : listed) {
-    expect_refusal(assemble(std::string("cs_5_0\ndcl_thread_group 1, 1, 1\n") + lines, ""), ErrorCode::unsupported,
-                   feature);
-  }
+  expect_refusal(test_bytes("mapping/shaders/interfaces.dxbc"), ErrorCode::unsupported, "interfaces");
+  expect_refusal(assemble("cs_5_0\ndcl_thread_group 1, 1, 1\ndcl_input vCycleCounter.x", ""), ErrorCode::unsupported,
+                 "cycle counters");
 }
 
 TEST(Read, EveryTruncationIsRefused) {

@@ -103,12 +103,13 @@ store_uav_typed u3, l(0), l(0))")
   const auto usage = [&](RegisterType type, uint32_t slot) {
     return declarations.resources.at(declarations.resource_indices.at({type, slot})).usage;
   };
-  EXPECT_THAT(usage(RegisterType::constant_buffer, 0), FieldsAre(true, false, false, false, false, false));
-  EXPECT_THAT(usage(RegisterType::resource, 0), FieldsAre(false, false, false, false, false, false));
-  EXPECT_THAT(usage(RegisterType::uav, 0), FieldsAre(true, true, true, false, false, false));
-  EXPECT_THAT(usage(RegisterType::uav, 1), FieldsAre(false, false, false, false, true, true));
-  EXPECT_THAT(usage(RegisterType::uav, 2), FieldsAre(true, true, false, true, false, false));
-  EXPECT_THAT(usage(RegisterType::uav, 3), FieldsAre(false, true, false, false, false, false));
+  EXPECT_THAT(usage(RegisterType::constant_buffer, 0),
+              FieldsAre(true, false, false, false, false, false, false, false));
+  EXPECT_THAT(usage(RegisterType::resource, 0), FieldsAre(false, false, false, false, false, false, false, false));
+  EXPECT_THAT(usage(RegisterType::uav, 0), FieldsAre(true, true, true, false, false, false, false, false));
+  EXPECT_THAT(usage(RegisterType::uav, 1), FieldsAre(false, false, false, false, true, false, false, true));
+  EXPECT_THAT(usage(RegisterType::uav, 2), FieldsAre(true, true, false, true, false, false, false, false));
+  EXPECT_THAT(usage(RegisterType::uav, 3), FieldsAre(false, true, false, false, false, false, false, false));
 }
 
 TEST(Validate, NamesResources) {
@@ -263,7 +264,7 @@ TEST(Validate, FormsThatOnlyBytecodeCanHold) {
       "cannot be negated");
 }
 
-TEST(Validate, Access) {
+TEST(Validate, RegisterAccess) {
   expect_invalid(kDeclared, {{"ld_raw r0.x, l(0), u1", "u1 is declared as a structured_buffer, but this needs a raw"},
                              {"ld_structured r0.x, l(0), l(0), g0", "declared as a raw_buffer"},
                              {"store_raw u2.x, l(0), l(0)", "declared as a typed buffer"},

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mapping/instruction_set.hpp"
+#include "sm5/kernels/descriptors.cuh"
 
 namespace sm5::detail::cpu {
 
@@ -24,14 +25,24 @@ enum class Operation : uint8_t {
   flush,
   saturate,
   dsaturate,
-  blend,        // a copy that leaves inactive lanes alone
-  count,        // the size of `region`, in its elements
-  locate,       // (index, byte offset, base): the word where `select` words of a structure start, or one outside
-  load,         // (word): the following words that the mask `select` names
-  store,        // (word, values...)
-  load_texel,   // (element): the channels that the mask `select` names
-  store_texel,  // (element, four values)
-  atomic,       // (word, value, compare): `opcode`'s update, and the old value if there is an output
+  blend,         // a copy that leaves inactive lanes alone
+  count,         // the size of `region`, in its elements
+  locate,        // (index, byte offset, base): the word where `select` words of a structure start, or one outside
+  locate_texel,  // (x, y, z, layer, mip, sample): the texel's index, or one outside; `select` is whether a mip can be
+                 // other than 0
+  derivative,    // within each quad; `select` has 1 for along y, and 2 for fine
+  sample,        // (point, lod, bias, least lod, offsets, reference): four channels; `select` is whether it compares
+  gather,        // the same, with the channel in place of the lod
+  level,         // (point, ddx, ddy): the level of detail
+  lod,           // (level): with and without its clamps
+  resinfo,       // (mip): four sizes, in the SizeFormat `select`
+  samples,       // how many each texel has
+  samplepos,     // (samples, sample): x and y
+  load,          // (word): the following words that the mask `select` names
+  store,         // (word, values...)
+  load_texel,    // (element): the channels that the mask `select` names
+  store_texel,   // (element, four values)
+  atomic,        // (word, value, compare): `opcode`'s update, and the old value if there is an output
   fence,
 };
 
@@ -39,13 +50,15 @@ enum class Operation : uint8_t {
 struct Action {
   Operation operation = Operation::arithmetic;
   Opcode opcode = Opcode::mov;
-  uint32_t region = 0;
+  uint32_t region = kNone;
   uint32_t select = 0;
+  uint32_t sampler = kNone;  // a region too
 
   bool has_effect() const { return operation == Operation::store || operation >= Operation::store_texel; }
   auto operator<=>(const Action&) const = default;
 };
 
+// If its region is a range, and then if its sampler is, the last inputs say which register of that.
 struct Node {
   Action action;
   std::vector<Value> inputs;
@@ -77,14 +90,16 @@ struct ValueInfo {
 
 // Memory that nodes name.
 struct RegionSpec {
-  enum class Kind : uint8_t { bound, counter, immediate_constants, shared, per_lane };
+  enum class Kind : uint8_t { buffer, counter, texture, sampler, immediate_constants, shared, per_lane };
 
   Kind kind;
-  uint32_t index = 0;   // of the resource, if bound or a counter
+  uint32_t index = 0;   // of the resource, if the host binds it
   uint32_t stride = 4;  // of an element, in bytes
   uint32_t count = 0;   // of elements, where the shader fixes it
   bool read_only = false;
   bool seen_by_others = false;  // other threads of the host may rightly use the same words at the same time
+  bool is_range = false;
+  TextureShape shape{};
 };
 
 struct Exit {

@@ -3,6 +3,7 @@
 
 #include "host/cpu/compiler/lowering.hpp"
 #include "host/cpu/lanes.hpp"
+#include "mapping/routines.hpp"
 
 namespace sm5::detail::cpu {
 namespace {
@@ -49,13 +50,33 @@ class ControlFlow {
  public:
   explicit ControlFlow(const Program& program) : lowering_(program, choose_shape(program)), graph_(lowering_.graph) {}
 
+  // A subroutine comes before its callers, so that it runs while their other lanes wait.
   Graph lower() && {
-    const std::vector<Instruction>& instructions = lowering_.program.instructions;
-    for (size_t position = 0; position < instructions.size(); ++position) lower(instructions[position], position);
+    const std::vector<Routine> routines = reachable_routines(lowering_.program);
+    for (const Routine& routine : routines)
+      subroutines_[routine.label] = {graph_.label(), graph_.label(), lowering_.new_slot()};
+    for (const Routine& routine : routines) {
+      for (const Instruction& instruction : routine.body) {
+        if (const Operand* callee = instruction.find(Role::label))
+          subroutines_[callee->number()].returns.push_back(graph_.label());
+        may_yield_ |= observes_other_threads(lowering_.program, instruction);
+      }
+    }
+    may_yield_ &= std::ranges::count(lowering_.program.instructions, Opcode::loop, &Instruction::opcode) != 0;
+    if (routines.size() > 1) graph_.jump(subroutines_[std::nullopt].entry);
+    for (const Routine& routine : routines) lower(routine);
     return std::move(graph_).finish();
   }
 
  private:
+  struct Subroutine {
+    Label entry{}, exit{};
+    Slot caller = 0;  // which of `returns` a lane goes back to
+    std::vector<Label> returns;
+    uint32_t calls_lowered = 0;
+    bool observes = false;
+  };
+
   struct Construct {
     Opcode opener;
     Label end;
@@ -66,10 +87,27 @@ class ControlFlow {
     Slot unmatched = 0;  // whether no case of the switch has the selector's value
   };
 
-  void lower(const Instruction& instruction, size_t position) {
-    if (observes_other_threads(lowering_.program, instruction)) {
-      for (Construct& construct : open_) construct.may_wait = true;
+  void lower(const Routine& routine) {
+    body_ = routine.body;
+    current_ = &subroutines_[routine.label];
+    if (subroutines_.size() > 1) graph_.place(current_->entry);
+    for (size_t position = 0; position < body_.size(); ++position) lower(body_[position], position);
+    if (!routine.label) return;
+    graph_.place(current_->exit);
+    for (uint32_t call = 1; call < current_->returns.size(); ++call) {
+      graph_.jump_if(graph_.compute(Opcode::ieq, {graph_.read(current_->caller), graph_.constant(call)}), true,
+                     current_->returns[call]);
     }
+    graph_.jump(current_->returns[0]);
+  }
+
+  void note_observer() {
+    current_->observes = true;
+    for (Construct& construct : open_) construct.may_wait = true;
+  }
+
+  void lower(const Instruction& instruction, size_t position) {
+    if (observes_other_threads(lowering_.program, instruction)) note_observer();
     switch (instruction.info().family) {
       case Family::declaration:
       case Family::no_effect: return;
@@ -79,6 +117,11 @@ class ControlFlow {
       case Family::query: return lower_query(lowering_, instruction);
       case Family::atomic: return lower_atomic(lowering_, instruction);
       case Family::counter: return lower_counter(lowering_, instruction);
+      case Family::sample: return lower_sample(lowering_, instruction);
+      case Family::derivative:
+        // A loop that gave way may have parted a quad.
+        if (may_yield_) graph_.barrier();
+        return lower_derivative(lowering_, instruction);
       case Family::sync: return lower_sync(instruction.sync_flags());
       default: return lower_control(instruction, position);
     }
@@ -106,13 +149,10 @@ class ControlFlow {
       case Opcode::breakc: return leave(instruction, innermost(Opcode::loop, Opcode::switch_).end);
       case Opcode::continue_:
       case Opcode::continuec: return leave(instruction, innermost(Opcode::loop, Opcode::loop).next);
-      case Opcode::ret: return graph_.end();
-      case Opcode::retc: {
-        const Label stay = graph_.label();
-        graph_.jump_if(scalar(instruction), !instruction.tests_nonzero(), stay);
-        graph_.end();
-        return graph_.place(stay);
-      }
+      case Opcode::ret:
+      case Opcode::retc:
+      case Opcode::call:
+      case Opcode::callc: return call_or_return(instruction);
       default:
         throw Error(ErrorCode::internal, "the CPU device lacks this instruction", lowering_.program.where(instruction));
     }
@@ -132,6 +172,24 @@ class ControlFlow {
   void leave(const Instruction& instruction, Label target) {
     if (!instruction.info().has(trait::conditional)) return graph_.jump(target);
     graph_.jump_if(scalar(instruction), instruction.tests_nonzero(), target);
+  }
+
+  void call_or_return(const Instruction& instruction) {
+    const bool conditional = instruction.info().has(trait::conditional);
+    const Label past = graph_.label();
+    if (conditional) graph_.jump_if(scalar(instruction), !instruction.tests_nonzero(), past);
+    if (const Operand* label = instruction.find(Role::label)) {
+      Subroutine& callee = subroutines_[label->number()];
+      if (callee.observes) note_observer();
+      graph_.write(callee.caller, graph_.constant(callee.calls_lowered));
+      graph_.jump(callee.entry);
+      graph_.place(callee.returns[callee.calls_lowered++]);
+    } else if (current_->returns.empty()) {
+      graph_.end();
+    } else {
+      graph_.jump(current_->exit);
+    }
+    if (conditional) graph_.place(past);
   }
 
   void next_branch() {
@@ -159,7 +217,7 @@ class ControlFlow {
     graph_.write(construct.selector, scalar(instruction));
     Value any = graph_.constant(0);
     for (int depth = 1; depth > 0;) {
-      const Instruction& inner = lowering_.program.instructions[++position];
+      const Instruction& inner = body_[++position];
       depth += inner.opcode == Opcode::switch_ ? 1 : inner.opcode == Opcode::endswitch ? -1 : 0;
       if (depth == 1 && inner.opcode == Opcode::case_)
         any = graph_.compute(Opcode::or_, {any, matches(inner, construct)});
@@ -170,17 +228,16 @@ class ControlFlow {
 
   // Each test stands just before its body, so that the lanes that wait are always in one place.
   void begin_case(size_t position) {
-    const std::vector<Instruction>& instructions = lowering_.program.instructions;
     const auto is_label = [&](size_t at) {
-      return instructions[at].opcode == Opcode::case_ || instructions[at].opcode == Opcode::default_;
+      return body_[at].opcode == Opcode::case_ || body_[at].opcode == Opcode::default_;
     };
     if (is_label(position - 1)) return;
     Construct& construct = open_.back();
     const Label body = graph_.label();
     graph_.jump(body);
     graph_.place(std::exchange(construct.next, graph_.label()));
-    Value any = matches(instructions[position], construct);
-    while (is_label(++position)) any = graph_.compute(Opcode::or_, {any, matches(instructions[position], construct)});
+    Value any = matches(body_[position], construct);
+    while (is_label(++position)) any = graph_.compute(Opcode::or_, {any, matches(body_[position], construct)});
     graph_.jump_if(any, false, construct.next);
     graph_.place(body);
   }
@@ -188,6 +245,10 @@ class ControlFlow {
   Lowering lowering_;
   GraphBuilder& graph_;
   std::vector<Construct> open_;
+  std::map<std::optional<uint32_t>, Subroutine> subroutines_;  // the main routine too, with no label
+  Subroutine* current_ = nullptr;
+  std::span<const Instruction> body_;
+  bool may_yield_ = false;
 };
 
 }  // namespace

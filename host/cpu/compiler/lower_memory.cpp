@@ -13,17 +13,19 @@ class Access {
         graph_(lowering.graph),
         memory_(memory_operand(instruction)),
         kind_(view_kind(lowering.program, memory_)),
-        region_(lowering.region(memory_)),
-        address_(lowering.read(address_words(lowering.program, instruction))) {}
+        place_(lowering.place(memory_)),
+        address_(graph_.region(place_.region).kind == RegionSpec::Kind::texture
+                     ? std::vector{locate_texel(lowering, instruction, place_)}
+                     : lowering.read(address_words(lowering.program, instruction))) {}
 
   // The words that the mask names, each in its own place.
   std::array<Value, 4> load(uint32_t components) {
     std::array<Value, 4> words{};
     for (const uint32_t part : parts(components)) {
       const uint32_t first = by_word() ? std::countr_zero(part) : 0;
-      const Action action{typed() ? Operation::load_texel : Operation::load, Opcode::mov, region_, part >> first};
+      const Action action{typed() ? Operation::load_texel : Operation::load, Opcode::mov, kNone, part >> first};
       const std::vector<Value> loaded =
-          graph_.add(action, {word(first, words_spanned(action.select))}, std::popcount(part));
+          lowering_.add(place_, action, {word(first, words_spanned(action.select))}, std::popcount(part));
       for (uint32_t component = 0, next = 0; component < 4; ++component) {
         if ((part >> component & 1) != 0) words[component] = loaded[next++];
       }
@@ -36,12 +38,13 @@ class Access {
       const uint32_t first = std::countr_zero(part), count = std::popcount(part);
       std::vector<Value> inputs{word(first, count)};
       inputs.insert(inputs.end(), values.begin() + first, values.begin() + first + count);
-      graph_.add({typed() ? Operation::store_texel : Operation::store, Opcode::mov, region_, part >> first}, inputs, 0);
+      lowering_.add(place_, {typed() ? Operation::store_texel : Operation::store, Opcode::mov, kNone, part >> first},
+                    inputs, 0);
     }
   }
 
   std::vector<Value> update(Opcode opcode, Value value, Value compare, uint32_t output_count) {
-    return graph_.add({Operation::atomic, opcode, region_}, {word(0, 1), value, compare}, output_count);
+    return lowering_.add(place_, {Operation::atomic, opcode}, {word(0, 1), value, compare}, output_count);
   }
 
   bool typed() const { return kind_ == ViewKind::typed; }
@@ -59,17 +62,17 @@ class Access {
 
   Value word(uint32_t first, uint32_t span) {
     if (typed()) return address_[0];
-    if (kind_ == ViewKind::structured) return lowering_.locate(region_, address_[0], address_[1], span);
+    if (kind_ == ViewKind::structured) return lowering_.locate(place_, address_[0], address_[1], span);
     Value index = graph_.compute(Opcode::ushr, {address_[0], graph_.constant(2)});
     if (first != 0) index = graph_.compute(Opcode::iadd, {index, graph_.constant(first)});
-    return by_word() ? lowering_.locate(region_, index, graph_.constant(0), 1) : index;
+    return by_word() ? lowering_.locate(place_, index, graph_.constant(0), 1) : index;
   }
 
   Lowering& lowering_;
   GraphBuilder& graph_;
   const Operand& memory_;
   ViewKind kind_;
-  uint32_t region_;
+  Place place_;
   std::vector<Value> address_;
 };
 
@@ -81,15 +84,7 @@ void write_everywhere(Lowering& lowering, const Instruction& instruction, Value 
 }  // namespace
 
 void lower_load(Lowering& lowering, const Instruction& instruction) {
-  const std::vector<TargetWord> targets = swizzled_targets(instruction, memory_operand(instruction).swizzle);
-  if (targets.empty()) return;
-  const std::array<Value, 4> words = Access(lowering, instruction).load(results_taken(targets));
-  std::vector<Value> values;
-  for (const TargetWord& target : targets) {
-    const Value word = words[target.result];
-    values.push_back(instruction.saturates() ? lowering.graph.compute({Operation::saturate}, {word}) : word);
-  }
-  lowering.write(targets, values);
+  lowering.write_loaded(instruction, Access(lowering, instruction).load(results_taken(loaded_targets(instruction))));
 }
 
 void lower_store(Lowering& lowering, const Instruction& instruction) {
@@ -100,9 +95,10 @@ void lower_store(Lowering& lowering, const Instruction& instruction) {
 }
 
 void lower_query(Lowering& lowering, const Instruction& instruction) {
+  if (instruction.opcode != Opcode::bufinfo) return lower_texture_query(lowering, instruction);
   GraphBuilder& graph = lowering.graph;
   const Operand& memory = memory_operand(instruction);
-  const Value count = graph.compute({.operation = Operation::count, .region = lowering.region(memory)}, {});
+  const Value count = lowering.add(lowering.place(memory), {Operation::count}, {}, 1)[0];
   const bool in_bytes = view_kind(lowering.program, memory) == ViewKind::raw;
   write_everywhere(lowering, instruction, in_bytes ? graph.compute(Opcode::ishl, {count, graph.constant(2)}) : count);
 }
@@ -120,12 +116,12 @@ void lower_atomic(Lowering& lowering, const Instruction& instruction) {
 // A counter is a region of one word, or of none when the slot is unbound.
 void lower_counter(Lowering& lowering, const Instruction& instruction) {
   GraphBuilder& graph = lowering.graph;
-  const uint32_t region = lowering.counter_region(memory_operand(instruction));
+  const Place counter = lowering.counter_place(memory_operand(instruction));
   const bool consumes = instruction.opcode == Opcode::imm_atomic_consume;
-  Value step = graph.compute({.operation = Operation::count, .region = region}, {});
+  Value step = lowering.add(counter, {Operation::count}, {}, 1)[0];
   if (consumes) step = graph.compute(Opcode::ineg, {step});
   const Value old =
-      graph.compute({Operation::atomic, Opcode::imm_atomic_iadd, region}, {graph.constant(0), step, step});
+      lowering.add(counter, {Operation::atomic, Opcode::imm_atomic_iadd}, {graph.constant(0), step, step}, 1)[0];
   write_everywhere(lowering, instruction, consumes ? graph.compute(Opcode::iadd, {old, step}) : old);
 }
 

@@ -47,8 +47,17 @@ RegionSpec Lowering::describe_region(const Operand& operand) const {
                               : resource.kind == ViewKind::constants ? 16
                                                                      : 4;
       const bool seen_by_others = resource.coherent || resource.usage.integer_atomics || resource.usage.exchange;
-      return {bound, declarations.resource_index(operand), stride,
-              0,     resource.type != RegisterType::uav,   seen_by_others};
+      const std::optional<TextureShape> shape = resource.texture_shape();
+      return {shape                                ? texture
+              : resource.kind == ViewKind::sampler ? sampler
+                                                   : buffer,
+              declarations.resource_index(operand),
+              stride,
+              0,
+              resource.type != RegisterType::uav,
+              seen_by_others,
+              resource.is_range,
+              shape.value_or(TextureShape::texture2d)};
     }
   }
 }
@@ -60,16 +69,36 @@ uint32_t Lowering::region(const Operand& operand) {
   return entry->second;
 }
 
-uint32_t Lowering::counter_region(const Operand& uav) {
-  const uint32_t resource = program.declarations.resource_index(uav);
-  const auto [entry, is_new] = counter_regions_.try_emplace(resource);
-  if (is_new)
-    entry->second = graph.add_region({.kind = RegionSpec::Kind::counter, .index = resource, .seen_by_others = true});
-  return entry->second;
+Place Lowering::place(const Operand& operand) {
+  const uint32_t found = region(operand);
+  if (!graph.region(found).is_range) return {found};
+  const Index& slot = operand.indices[1];
+  return {found, index({slot.offset - program.declarations.resource(operand).first_slot, slot.relative})};
 }
 
-Value Lowering::locate(uint32_t region, Value index, Value byte_offset, uint32_t span) {
-  const RegionSpec spec = graph.region(region);
+Place Lowering::counter_place(const Operand& uav) {
+  const Place records = place(uav);
+  const auto [entry, is_new] = counter_regions_.try_emplace(records.region);
+  if (is_new) {
+    const RegionSpec spec = graph.region(records.region);
+    entry->second = graph.add_region(
+        {.kind = RegionSpec::Kind::counter, .index = spec.index, .seen_by_others = true, .is_range = spec.is_range});
+  }
+  return {entry->second, records.selector};
+}
+
+std::vector<Value> Lowering::add(const Place& place, Action action, std::vector<Value> inputs, uint32_t output_count,
+                                 const Place& sampler) {
+  action.region = place.region;
+  action.sampler = sampler.region;
+  for (const Value selector : {place.selector, sampler.selector}) {
+    if (selector != kNone) inputs.push_back(selector);
+  }
+  return graph.add(action, std::move(inputs), output_count);
+}
+
+Value Lowering::locate(const Place& place, Value index, Value byte_offset, uint32_t span) {
+  const RegionSpec spec = graph.region(place.region);
   Value base = graph.constant(0);
   if (spec.kind == RegionSpec::Kind::per_lane) base = graph.input(Input::lane);
   if (spec.kind == RegionSpec::Kind::shared && graph.shape().groups > 1) {
@@ -78,7 +107,7 @@ Value Lowering::locate(uint32_t region, Value index, Value byte_offset, uint32_t
   }
   // Every access checks its word against the region's end, which is all that an array of words needs.
   if (spec.stride == 4 && span == 1 && graph.is_constant(byte_offset, 0) && graph.is_constant(base, 0)) return index;
-  return graph.compute({.operation = Operation::locate, .region = region, .select = span}, {index, byte_offset, base});
+  return add(place, {.operation = Operation::locate, .select = span}, {index, byte_offset, base}, 1)[0];
 }
 
 Value Lowering::index(const Index& index) {
@@ -95,7 +124,7 @@ std::optional<Slot> Lowering::slot(const Operand& operand, uint32_t component) {
 }
 
 Value Lowering::locate_in_array(const Operand& operand, uint32_t component) {
-  return locate(region(operand), index(operand.indices[1]), graph.constant(component * graph.shape().row_words * 4), 1);
+  return locate(place(operand), index(operand.indices[1]), graph.constant(component * graph.shape().row_words * 4), 1);
 }
 
 Value Lowering::system_value(RegisterType type, uint32_t component) {
@@ -120,14 +149,14 @@ Value Lowering::system_value(RegisterType type, uint32_t component) {
 
 Value Lowering::read_register(const Operand& operand, uint32_t component) {
   const auto load = [&](Value word, uint32_t nth) {
-    return graph.compute({.operation = Operation::load, .region = region(operand), .select = 1u << nth}, {word});
+    return add(place(operand), {.operation = Operation::load, .select = 1u << nth}, {word}, 1)[0];
   };
   switch (operand.type) {
     case RegisterType::immediate32:
     case RegisterType::immediate64: return graph.constant(operand.literal[component]);
     case RegisterType::constant_buffer:
     case RegisterType::immediate_constant_buffer:
-      return load(locate(region(operand), index(operand.indices.back()), graph.constant(0), 4), component);
+      return load(locate(place(operand), index(operand.indices.back()), graph.constant(0), 4), component);
     case RegisterType::temp:
     case RegisterType::indexable_temp:
       if (const std::optional<Slot> held = slot(operand, component)) return graph.read(*held);
@@ -149,6 +178,20 @@ std::vector<Value> Lowering::read(const std::vector<SourceWord>& words) {
   values.reserve(words.size());
   for (const SourceWord& word : words) values.push_back(read(word));
   return values;
+}
+
+void Lowering::write_loaded(const Instruction& instruction, std::span<const Value> result) {
+  std::vector<TargetWord> targets = loaded_targets(instruction);
+  std::vector<Value> values;
+  for (const TargetWord& target : targets) {
+    const Value word = target.result < result.size() ? result[target.result] : graph.constant(0);
+    values.push_back(instruction.saturates() ? graph.compute({Operation::saturate}, {word}) : word);
+  }
+  for (const TargetWord& status : status_targets(instruction)) {
+    targets.push_back(status);
+    values.push_back(graph.constant(kMapped));
+  }
+  write(targets, values);
 }
 
 void Lowering::write(const std::vector<TargetWord>& targets, const std::vector<Value>& values) {

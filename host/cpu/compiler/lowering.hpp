@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <span>
 #include <vector>
 
 #include "host/cpu/compiler/graph_builder.hpp"
@@ -12,6 +13,12 @@
 namespace sm5::detail::cpu {
 
 Graph lower(const Program& program);
+
+// A region and, if that is a range, which register of it.
+struct Place {
+  uint32_t region = kNone;
+  Value selector = kNone;
+};
 
 // What the families of instructions share: registers as values, and memory as regions.
 class Lowering {
@@ -23,10 +30,15 @@ class Lowering {
   // Every target's index is read before any is written.
   void write(const std::vector<TargetWord>& targets, const std::vector<Value>& values);
 
-  uint32_t region(const Operand& operand);
-  uint32_t counter_region(const Operand& uav);
+  // Gives the destination its words of `result`, through the resource's swizzle, and any status "mapped".
+  void write_loaded(const Instruction& instruction, std::span<const Value> result);
+
+  Place place(const Operand& operand);
+  Place counter_place(const Operand& uav);
+  std::vector<Value> add(const Place& place, Action action, std::vector<Value> inputs, uint32_t output_count,
+                         const Place& sampler = {});
   // Where `span` words of a structure start in its region, or a word outside that.
-  Value locate(uint32_t region, Value index, Value byte_offset, uint32_t span);
+  Value locate(const Place& place, Value index, Value byte_offset, uint32_t span);
 
   // One that no register uses.
   Slot new_slot() { return next_slot_++; }
@@ -38,6 +50,7 @@ class Lowering {
   Value read_register(const Operand& operand, uint32_t component);
   Value system_value(RegisterType type, uint32_t component);
   Value index(const Index& index);
+  uint32_t region(const Operand& operand);
   std::optional<Slot> slot(const Operand& operand, uint32_t component);
   Value locate_in_array(const Operand& operand, uint32_t component);
   RegionSpec describe_region(const Operand& operand) const;
@@ -50,10 +63,16 @@ class Lowering {
   std::map<uint32_t, uint32_t> counter_regions_;
 };
 
+// The index of the texel that a load, store or atomic names.
+Value locate_texel(Lowering& lowering, const Instruction& instruction, const Place& place);
+
 void lower_arithmetic(Lowering& lowering, const Instruction& instruction);
 void lower_load(Lowering& lowering, const Instruction& instruction);
 void lower_store(Lowering& lowering, const Instruction& instruction);
 void lower_query(Lowering& lowering, const Instruction& instruction);
+void lower_texture_query(Lowering& lowering, const Instruction& instruction);
+void lower_sample(Lowering& lowering, const Instruction& instruction);
+void lower_derivative(Lowering& lowering, const Instruction& instruction);
 void lower_atomic(Lowering& lowering, const Instruction& instruction);
 void lower_counter(Lowering& lowering, const Instruction& instruction);
 

@@ -17,6 +17,8 @@ class Scheduler {
       : graph_(graph), variables_(variables), instruction_set_(instruction_set), plan_(plan) {}
 
   void run() {
+    if (std::ranges::any_of(graph_.regions, &RegionSpec::is_range))
+      std::ranges::generate(plan_.spare_rows, [&] { return new_row(false); });
     for (const VariableInfo& variable : variables_.info) variable_rows_.push_back(new_row(variable.uniform));
     for (BlockId id = 0; id < graph_.blocks.size(); ++id)
       copy_overwritten_reads(graph_.blocks[id], variables_.blocks[id]);
@@ -91,13 +93,20 @@ class Scheduler {
     Row* stored = plan_.operands.emplace_back(std::make_unique<Row[]>(rows.size())).get();
     std::ranges::copy(rows, stored);
     const bool has_outputs = rows.size() > input_count;
-    const StepChoice choice{action, flushed, graph_.regions.empty() ? nullptr : &graph_.regions[action.region]};
-    return {choose_step(instruction_set_, choice),
-            stored,
-            has_outputs ? stored + input_count : nullptr,
-            action.region,
-            action.select,
-            has_outputs && rows.back().uniform()};
+    const StepChoice choice{action, flushed, action.region != kNone ? &graph_.regions[action.region] : nullptr};
+    Step step{choose_step(instruction_set_, choice),
+              stored,
+              has_outputs ? stored + input_count : nullptr,
+              action.region,
+              action.select,
+              action.sampler,
+              has_outputs && rows.back().uniform(),
+              static_cast<uint8_t>(input_count),
+              static_cast<uint8_t>(rows.size() - input_count)};
+    const auto is_range = [&](uint32_t region) { return region != kNone && graph_.regions[region].is_range; };
+    if (is_range(action.region) || is_range(action.sampler))
+      step.on_each_register = std::exchange(step.run, run_on_ranges);
+    return step;
   }
 
   Step make_step(const Node& node) {

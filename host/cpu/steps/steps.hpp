@@ -1,4 +1,4 @@
-// The functions that run nodes across lanes. Each file here is compiled once for each instruction set.
+// The functions that run nodes across lanes. Those that vectorise are compiled once for each instruction set.
 #pragma once
 
 #include "host/cpu/compiler/graph.hpp"
@@ -18,6 +18,11 @@ StepFunction memory_step(InstructionSet instruction_set, const StepChoice& choic
 StepFunction texel_step(InstructionSet instruction_set, const StepChoice& choice);
 StepFunction atomic_step(InstructionSet instruction_set, const StepChoice& choice);
 
+StepFunction sampling_step(const StepChoice& choice);
+
+// Runs `on_each_register` once for each register that the active lanes pick from the step's ranges.
+void run_on_ranges(const Step& step, const Mask& mask, const Batch& batch);
+
 inline StepFunction choose_step(InstructionSet instruction_set, const StepChoice& choice) {
   switch (choice.action.operation) {
     case Operation::blend:
@@ -25,12 +30,42 @@ inline StepFunction choose_step(InstructionSet instruction_set, const StepChoice
     case Operation::locate:
     case Operation::load:
     case Operation::store: return memory_step(instruction_set, choice);
+    case Operation::sample:
+    case Operation::gather:
+    case Operation::level:
+    case Operation::lod:
+    case Operation::resinfo:
+    case Operation::samples:
+    case Operation::samplepos:
+    case Operation::derivative: return sampling_step(choice);
+    case Operation::locate_texel:
     case Operation::load_texel:
     case Operation::store_texel: return texel_step(instruction_set, choice);
     case Operation::atomic:
     case Operation::fence: return atomic_step(instruction_set, choice);
     default: return arithmetic_step(instruction_set, choice);
   }
+}
+
+// Calls `make.template operator()<Shape>()` for the shape.
+template <class Make>
+StepFunction for_shape(TextureShape shape, Make make) {
+  using enum TextureShape;
+  switch (shape) {
+#define SM5_CASE(name) \
+  case name: return make.template operator()<name>();
+    SM5_CASE(texture1d)
+    SM5_CASE(texture1darray)
+    SM5_CASE(texture2d)
+    SM5_CASE(texture2darray)
+    SM5_CASE(texture2dms)
+    SM5_CASE(texture2dmsarray)
+    SM5_CASE(texture3d)
+    SM5_CASE(texturecube)
+    SM5_CASE(texturecubearray)
+#undef SM5_CASE
+  }
+  return nullptr;
 }
 
 // Moves the active lanes whose condition is not 0 to `nonzero`.

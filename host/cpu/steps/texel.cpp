@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "host/cpu/steps/targets.hpp"
-#include "sm5/kernels/typed.cuh"
+#include "sm5/kernels/textures.cuh"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "host/cpu/steps/texel.cpp"
@@ -26,6 +26,11 @@ template <Encoding Kind>
 void encode_lanes(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
   SM5_EACH_LANE
   for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= op::ishl(encode_channel(values[lane], width, Kind), shift);
+}
+
+// For the formats of one word whose channels are not all alike.
+void decode_singly(const uint32_t* words, TexelLayout layout, uint32_t channel, uint32_t* out) {
+  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = unpack_channel({words[lane]}, layout, channel);
 }
 
 struct Codec {
@@ -97,6 +102,8 @@ void load_texels(const Step& step, const Mask& mask, const Batch& batch) {
         std::fill_n(out, kWarp, missing_channel(layout, channel));
       else if (width == 32)
         std::ranges::copy(rows[shift / 32], out);
+      else if (layout.encoding == Encoding::srgb || layout.encoding == Encoding::shared_exponent)
+        decode_singly(rows[0].data(), layout, channel, out);
       else
         codec(layout.encoding).decode(rows[shift / 32].data(), width, shift, out);
       if (step.uniform) std::fill_n(out + 1, kWarp - 1, out[0]);
@@ -121,7 +128,29 @@ void store_texels(const Step& step, const Mask& mask, const Batch& batch) {
   }
 }
 
+template <TextureShape Shape, bool AnyMip>
+void locate_texels(const Step& step, const Mask& mask, const Batch& batch) {
+  const auto view = texel_view<Shape, Memory::read_only>(batch.regions[step.region].descriptor->texture);
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    std::array<const uint32_t*, 6> in{};
+    for (size_t i = 0; i < in.size(); ++i) in[i] = batch.lanes(step.inputs[i])[warp];
+    uint32_t* out = batch.lanes(step.outputs[0])[warp];
+    for (size_t lane = 0; lane < kWarp; ++lane) {
+      const TexelAddress at{in[0][lane], in[1][lane], in[2][lane], in[3][lane], AnyMip ? in[4][lane] : 0, in[5][lane]};
+      if constexpr (AnyMip)
+        out[lane] = view.contains(at) ? view.word_index(at) : kNoTexel;
+      else
+        out[lane] = select_bits(truth(view.contains(at)), view.word_index(at), kNoTexel);
+    }
+  }
+}
+
 StepFunction choose(const StepChoice& choice) {
+  if (choice.action.operation == Operation::locate_texel) {
+    return for_shape(choice.region->shape, [&]<TextureShape Shape>() -> StepFunction {
+      return choice.action.select != 0 ? locate_texels<Shape, true> : locate_texels<Shape, false>;
+    });
+  }
   return choice.action.operation == Operation::load_texel ? load_texels : store_texels;
 }
 

@@ -15,7 +15,10 @@
 #include <vector>
 
 #include "sm5/buffer.hpp"
+#include "sm5/sampler.hpp"
 #include "sm5/shader.hpp"
+#include "sm5/stages.hpp"
+#include "sm5/texture.hpp"
 #include "sm5/user_memory.hpp"
 
 struct CUstream_st;  // what cudaStream_t points to
@@ -24,6 +27,9 @@ namespace sm5 {
 namespace detail {
 struct DeviceState;
 }
+
+// 11.0 has UAVs in pixel and compute shaders alone, and only eight of them.
+enum class FeatureLevel { level_11_0, level_11_1 };
 
 struct DeviceOptions {
   // `automatic` is CUDA if it can be used, else the CPU. `cuda` never falls back.
@@ -36,6 +42,7 @@ struct DeviceOptions {
   unsigned threads = 0;
   // A dispatch that runs longer throws ErrorCode::timeout. With one, each dispatch waits for the device.
   std::optional<std::chrono::duration<double>> timeout;
+  FeatureLevel feature_level = FeatureLevel::level_11_1;
 };
 
 struct DeviceInfo {
@@ -76,13 +83,16 @@ class Binding {
  public:
   Binding(std::string name, DeviceBuffer buffer) : name_(std::move(name)), value_(std::move(buffer)) {}
   Binding(std::string name, BufferView view) : name_(std::move(name)), value_(std::move(view)) {}
+  Binding(std::string name, TextureView view) : name_(std::move(name)), value_(std::move(view)) {}
+  Binding(std::string name, const DeviceTexture& texture) : Binding(std::move(name), texture.view()) {}
+  Binding(std::string name, const Sampler& sampler) : name_(std::move(name)), value_(sampler) {}
   Binding(std::string name, Constants values) : name_(std::move(name)), value_(std::move(values)) {}
 
  private:
   friend struct detail::Access;
 
   std::string name_;
-  std::variant<DeviceBuffer, BufferView, Constants> value_;
+  std::variant<DeviceBuffer, BufferView, TextureView, Sampler, Constants> value_;
 };
 
 // Makes resources and runs shaders on them, in the order of the calls. Copies are the same device. One thread at a
@@ -115,6 +125,11 @@ class Device {
     return DeviceArray<T>(filled_buffer(count, &value, sizeof(T)));
   }
 
+  // A copy of the description's size in `texels`, or zeros if that is null.
+  DeviceTexture texture(const TextureDescription& description, const void* texels = nullptr) {
+    return {description, byte_buffer(description.size_bytes(), texels)};
+  }
+
   // Memory that the caller owns, with no copy: CUDA's for a CUDA device, the host's for the CPU. It must stay where it
   // is until the work on it is done. Const memory gives a buffer that cannot be written.
   DeviceBuffer wrap_bytes(void* data, std::size_t size);
@@ -139,11 +154,17 @@ class Device {
   void dispatch_indirect(const Shader& shader, const DeviceBuffer& arguments, std::size_t byte_offset,
                          const std::vector<Binding>& bindings);
 
+  // Runs a shader of another stage than compute, for its UAV writes and its outputs.
+  void draw(const Shader& shader, const Invocations& invocations, const std::vector<Binding>& bindings,
+            const StageBuffers& buffers = {});
+
   // CopyStructureCount.
   void copy_counter(const DeviceBuffer& to, std::size_t byte_offset, const BufferView& from);
   // ClearUnorderedAccessViewUint and ClearUnorderedAccessViewFloat.
   void clear_uint(const BufferView& view, const std::array<std::uint32_t, 4>& values);
   void clear_float(const BufferView& view, const std::array<float, 4>& values);
+  void clear_uint(const TextureView& view, const std::array<std::uint32_t, 4>& values);
+  void clear_float(const TextureView& view, const std::array<float, 4>& values);
   // CopyResource, and CopySubresourceRegion in bytes. The two ranges must not overlap.
   void copy(const DeviceBuffer& to, const DeviceBuffer& from);
   void copy(const DeviceBuffer& to, std::size_t to_offset, const DeviceBuffer& from, std::size_t from_offset,

@@ -5,4 +5,7 @@
 #include "sm5/device.hpp"
 #include "sm5/error.hpp"
 #include "sm5/format.hpp"
+#include "sm5/sampler.hpp"
 #include "sm5/shader.hpp"
+#include "sm5/stages.hpp"
+#include "sm5/texture.hpp"

@@ -5,7 +5,7 @@
 #include "sm5/kernels/descriptors.cuh"
 
 // ROW(name, DXGI number, encoding, bytes, widths of RGBA, shifts of RGBA, uses), after D3D11.3 19.1.4.
-// Uses: B a typed buffer for reading, U a typed UAV, T a texture for reading.
+// Uses: B a typed buffer for reading, U a typed UAV, T a texture for reading, C a texture for comparing.
 // clang-format off
 #define SM5_DETAIL_FORMATS(ROW) \
   ROW(R32G32B32A32_TYPELESS,     1, typeless,       16, (32, 32, 32, 32), ( 0, 32, 64, 96), 0) \
@@ -42,7 +42,7 @@
   ROW(R16G16_SNORM,            37, snorm,           4, (16, 16,  0,  0), ( 0, 16,  0,  0), B | U | T) \
   ROW(R16G16_SINT,             38, sint,            4, (16, 16,  0,  0), ( 0, 16,  0,  0), B | U | T) \
   ROW(R32_TYPELESS,            39, typeless,        4, (32,  0,  0,  0), ( 0,  0,  0,  0), 0) \
-  ROW(R32_FLOAT,               41, floating,        4, (32,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
+  ROW(R32_FLOAT,               41, floating,        4, (32,  0,  0,  0), ( 0,  0,  0,  0), B | U | T | C) \
   ROW(R32_UINT,                42, uint,            4, (32,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
   ROW(R32_SINT,                43, sint,            4, (32,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
   ROW(R8G8_TYPELESS,           48, typeless,        2, ( 8,  8,  0,  0), ( 0,  8,  0,  0), 0) \
@@ -52,7 +52,7 @@
   ROW(R8G8_SINT,               52, sint,            2, ( 8,  8,  0,  0), ( 0,  8,  0,  0), B | U | T) \
   ROW(R16_TYPELESS,            53, typeless,        2, (16,  0,  0,  0), ( 0,  0,  0,  0), 0) \
   ROW(R16_FLOAT,               54, floating,        2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
-  ROW(R16_UNORM,               56, unorm,           2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
+  ROW(R16_UNORM,               56, unorm,           2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T | C) \
   ROW(R16_UINT,                57, uint,            2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
   ROW(R16_SNORM,               58, snorm,           2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
   ROW(R16_SINT,                59, sint,            2, (16,  0,  0,  0), ( 0,  0,  0,  0), B | U | T) \
@@ -66,7 +66,23 @@
   ROW(B5G5R5A1_UNORM,          86, unorm,           2, ( 5,  5,  5,  1), (10,  5,  0, 15), B | U | T) \
   ROW(B8G8R8A8_UNORM,          87, unorm,           4, ( 8,  8,  8,  8), (16,  8,  0, 24), B | T) \
   ROW(B8G8R8X8_UNORM,          88, unorm,           4, ( 8,  8,  8,  0), (16,  8,  0,  0), B | T) \
-  ROW(B4G4R4A4_UNORM,         115, unorm,           2, ( 4,  4,  4,  4), ( 8,  4,  0, 12), B | U | T)
+  ROW(B4G4R4A4_UNORM,         115, unorm,           2, ( 4,  4,  4,  4), ( 8,  4,  0, 12), B | U | T) \
+  ROW(R8G8B8A8_UNORM_SRGB,     29, srgb,            4, ( 8,  8,  8,  8), ( 0,  8, 16, 24), T) \
+  ROW(B8G8R8A8_TYPELESS,       90, typeless,        4, ( 8,  8,  8,  8), (16,  8,  0, 24), 0) \
+  ROW(B8G8R8A8_UNORM_SRGB,     91, srgb,            4, ( 8,  8,  8,  8), (16,  8,  0, 24), T) \
+  ROW(B8G8R8X8_TYPELESS,       92, typeless,        4, ( 8,  8,  8,  0), (16,  8,  0,  0), 0) \
+  ROW(B8G8R8X8_UNORM_SRGB,     93, srgb,            4, ( 8,  8,  8,  0), (16,  8,  0,  0), T) \
+  ROW(R9G9B9E5_SHAREDEXP,      67, shared_exponent, 4, ( 9,  9,  9,  0), ( 0,  9, 18,  0), T) \
+  ROW(D32_FLOAT,               40, floating,        4, (32,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(D16_UNORM,               55, unorm,           2, (16,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(R24G8_TYPELESS,          44, typeless,        4, (24,  8,  0,  0), ( 0, 24,  0,  0), 0) \
+  ROW(D24_UNORM_S8_UINT,       45, unorm,           4, (24,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(R24_UNORM_X8_TYPELESS,   46, unorm,           4, (24,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(X24_TYPELESS_G8_UINT,    47, uint,            4, ( 0,  8,  0,  0), ( 0, 24,  0,  0), T) \
+  ROW(R32G8X24_TYPELESS,       19, typeless,        8, (32,  8,  0,  0), ( 0, 32,  0,  0), 0) \
+  ROW(D32_FLOAT_S8X24_UINT,    20, floating,        8, (32,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(R32_FLOAT_X8X24_TYPELESS, 21, floating,        8, (32,  0,  0,  0), ( 0,  0,  0,  0), T | C) \
+  ROW(X32_TYPELESS_G8X24_UINT, 22, uint,            8, ( 0,  8,  0,  0), ( 0, 32,  0,  0), T)
 // clang-format on
 
 namespace sm5 {

@@ -7,6 +7,7 @@
 #include "sm5/hlsl/group_shared.cuh"
 #include "sm5/hlsl/interlocked.cuh"
 #include "sm5/hlsl/structured_buffer.cuh"
+#include "sm5/hlsl/texture.cuh"
 #include "sm5/hlsl/typed_buffer.cuh"
 
 namespace sm5 {

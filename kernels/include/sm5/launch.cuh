@@ -5,11 +5,11 @@
 
 #include <cuda_runtime_api.h>
 
-#include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <string>
 
+#include "sm5/footprint.hpp"
 #include "sm5/hlsl.cuh"
 
 namespace sm5 {
@@ -28,6 +28,20 @@ class ConstantBuffer : public detail::BufferResource<ConstantBuffer> {
   SM5_FN static constexpr detail::ViewNeeds needs() { return {detail::ViewKind::constants, false, 16}; }
 };
 
+// A Shader Model 5.1 range: an array of `Descriptor` in device memory, from the range's first register on. Each
+// entry is the descriptor() of an HLSL type that fits the declaration, which the launch cannot check.
+class RegisterRange {
+ public:
+  RegisterRange() = default;
+  RegisterRange(const Descriptor* entries, std::size_t count) : range_{entries, uint32_t(count)} {}
+
+  static constexpr detail::ViewNeeds needs() { return {detail::ViewKind::structured, false, sizeof(Descriptor)}; }
+  const RangeDescriptor& descriptor() const { return range_; }
+
+ private:
+  RangeDescriptor range_{};
+};
+
 // What a shader does that only some views can serve.
 enum class Uses { nothing_special, counter, atomics };
 
@@ -40,22 +54,33 @@ constexpr bool kIsResource<T, std::void_t<decltype(T::needs())>> = true;
 
 // A view as a launch checks it.
 struct LaunchedView {
-  const BufferDescriptor* descriptor;
-  ViewNeeds needs;
-
-  std::uintptr_t first() const { return reinterpret_cast<std::uintptr_t>(descriptor->data); }
-  std::uintptr_t end() const {
-    return first() + std::size_t{descriptor->count} *
-                         (needs.kind == ViewKind::typed ? descriptor->layout.bytes : needs.element_bytes);
-  }
+  const void* descriptor;
+  bool writable = false;
+  Footprint bytes{};
+  const void* data = nullptr;
+  const void* counter = nullptr;
 };
+
+inline LaunchedView launched(const BufferDescriptor& buffer, const ViewNeeds& needs) {
+  const std::size_t element_bytes = needs.kind == ViewKind::typed ? buffer.layout.bytes : needs.element_bytes;
+  return {&buffer, needs.writable, footprint(buffer.data, buffer.count * element_bytes), buffer.data, buffer.counter};
+}
+
+inline LaunchedView launched(const TextureDescriptor& texture, const ViewNeeds& needs) {
+  return {&texture, needs.writable, footprint(texture), texture.data};
+}
+
+inline LaunchedView launched(const SamplerDescriptor& sampler, const ViewNeeds& /*needs*/) { return {&sampler}; }
+
+inline LaunchedView launched(const RangeDescriptor& range, const ViewNeeds& /*needs*/) {
+  return {&range, false, footprint(range.entries, range.count * sizeof(Descriptor)), range.entries};
+}
 
 template <std::size_t Count>
 void check_hazards(const std::array<LaunchedView, Count>& views) {
   for (const LaunchedView& uav : views) {
     for (const LaunchedView& other : views) {
-      if (!uav.needs.writable || &uav == &other) continue;
-      if (std::max(uav.first(), other.first()) >= std::min(uav.end(), other.end())) continue;
+      if (!uav.writable || &uav == &other || overlap(uav.bytes, other.bytes).bytes == 0) continue;
       throw std::invalid_argument("sm5: resources " + std::to_string(&uav - views.data() + 1) + " and " +
                                   std::to_string(&other - views.data() + 1) +
                                   " of the launch overlap; a UAV must have its bytes to itself");
@@ -67,8 +92,8 @@ void check_hazards(const std::array<LaunchedView, Count>& views) {
 template <std::size_t Count>
 cudaError_t check_reachable(const std::array<LaunchedView, Count>& views) {
   for (const LaunchedView& view : views) {
-    if (view.descriptor->count == 0) continue;
-    for (const void* pointer : {view.descriptor->data, static_cast<void*>(view.descriptor->counter)}) {
+    if (view.bytes.bytes == 0) continue;
+    for (const void* pointer : {view.data, view.counter}) {
       if (pointer == nullptr) continue;
       cudaPointerAttributes attributes{};
       if (const cudaError_t error = cudaPointerGetAttributes(&attributes, pointer)) return error;
@@ -91,12 +116,14 @@ class Argument {
 
   template <class Given, class = std::enable_if_t<!std::is_same_v<std::decay_t<Given>, Argument>>>
   Argument(Given&& given) : descriptor_(describe(given)) {
-    if (descriptor_.count == 0) return;
-    if (Use == Uses::counter && descriptor_.counter == nullptr) {
-      throw std::invalid_argument("sm5: the shader uses a counter, but the view has none; add with_counter()");
-    }
-    if (Use == Uses::atomics && descriptor_.layout.widths != 32) {
-      throw std::invalid_argument("sm5: the shader's atomics need a format of one 32-bit channel");
+    if constexpr (Use == Uses::counter) {
+      if (descriptor_.count != 0 && descriptor_.counter == nullptr) {
+        throw std::invalid_argument("sm5: the shader uses a counter, but the view has none; add with_counter()");
+      }
+    } else if constexpr (Use == Uses::atomics) {
+      if (descriptor_.data != nullptr && descriptor_.layout.widths != 32) {
+        throw std::invalid_argument("sm5: the shader's atomics need a format of one 32-bit channel");
+      }
     }
   }
 
@@ -107,15 +134,16 @@ class Argument {
                   "sm5: a typed buffer needs a format; pass an sm5::Buffer<T> or sm5::RWBuffer<T>");
   }
 
-  detail::LaunchedView view() const { return {&descriptor_, Declared::needs()}; }
+  detail::LaunchedView view() const { return detail::launched(descriptor_, Declared::needs()); }
 
  private:
   template <class Given>
-  static BufferDescriptor describe(Given& given) {
+  static auto describe(Given& given) {
     constexpr detail::ViewNeeds wanted = Declared::needs();
     if constexpr (detail::kIsResource<Given>) {
       constexpr detail::ViewNeeds has = Given::needs();
-      static_assert(has.kind == wanted.kind, "sm5: the shader declares another kind of buffer here");
+      static_assert(has.kind == wanted.kind && has.shape == wanted.shape,
+                    "sm5: the shader declares another kind of resource here");
       static_assert(has.writable || !wanted.writable, "sm5: the shader needs a writable resource (RW...) here");
       static_assert(has.kind != wanted.kind || has.type == wanted.type,
                     "sm5: the shader declares another of int, uint and float here");
@@ -130,7 +158,7 @@ class Argument {
     }
   }
 
-  BufferDescriptor descriptor_{};
+  std::decay_t<decltype(Declared().descriptor())> descriptor_ = Declared().descriptor();
 };
 
 // Direct3D's Dispatch. A mistake in the arguments throws std::invalid_argument; CUDA's own error is returned.
@@ -144,7 +172,7 @@ cudaError_t launch(Kernel* kernel, dim3 groups, dim3 group_size, cudaStream_t st
   detail::check_hazards(views);
   if (const cudaError_t error = detail::check_reachable(views)) return error;
   if (groups.x == 0 || groups.y == 0 || groups.z == 0) return cudaSuccess;
-  void* parameters[] = {const_cast<BufferDescriptor*>(arguments.view().descriptor)..., nullptr};
+  void* parameters[] = {const_cast<void*>(arguments.view().descriptor)..., nullptr};
   return cudaLaunchKernel(reinterpret_cast<const void*>(kernel), groups, group_size, parameters, 0, stream);
 }
 

@@ -1,8 +1,11 @@
-// Three shaders that were translated ahead of time, called from a file that the host compiler builds.
+// Shaders that were translated ahead of time, called from a file that the host compiler builds.
 #include "count_values.hpp"
+#include "cube_and_compare.hpp"
 #include "release_0_1.hpp"
+#include "shader_model_5_1_ranges.hpp"
 #include "survey.hpp"
 #include "tests/devices/fixture/device_test.hpp"
+#include "tests/host/ahead_of_time/texture_kernel.hpp"
 #include "tests/host/host_testing.hpp"
 
 namespace sm5::test {
@@ -35,6 +38,32 @@ SM5_ON_THE_CUDA_DEVICE(AheadOfTime);
 TEST_P(AheadOfTime, AShaderTakesEachKindOfBinding) { expect_survey(launch_survey); }
 
 TEST_P(AheadOfTime, WhatAnEarlierReleaseGeneratedStillRuns) { expect_survey(launch_release_0_1); }
+
+TEST_P(AheadOfTime, AShaderTakesTexturesAndSamplers) {
+  const DeviceTexture depth({Format::R32_FLOAT, 2, 2}, device().buffer(std::vector{0.1f, 0.3f, 0.5f, 0.7f}));
+  const auto results = device().buffer<float>(12);
+  const Sampler less{Filter::MIN_MAG_MIP_LINEAR, AddressMode::CLAMP,    AddressMode::CLAMP,
+                     AddressMode::CLAMP,         Reduction::COMPARISON, Comparison::LESS};
+  ASSERT_EQ(launch_cube_and_compare(1, {}, less, {}, depth, {}, results), cudaSuccess);
+  EXPECT_THAT(results.read(), ElementsAre(0, 1, 0, 0.75, 0, 0.5, 0, 0.25, 0, 0, 0, 0));
+}
+
+TEST_P(AheadOfTime, ARangeIsATableOfDescriptors) {
+  const auto cells = device().buffer<uint>(1, 255), masks = device().buffer(Words{0, 0xf0, 0, 0, 0x3c, 0});
+  std::vector<Descriptor> entries(2);
+  entries[1].buffer = RWByteAddressBuffer(cells).descriptor();
+  const auto table = device().buffer(entries);
+  ASSERT_EQ(launch_shader_model_5_1_ranges(1, {}, masks, RegisterRange(table.data(), table.size())), cudaSuccess);
+  EXPECT_THAT(cells.read(), ElementsAre(0x30));
+}
+
+TEST_P(AheadOfTime, AHandWrittenKernelTakesTextures) {
+  const DeviceTexture source({Format::R32_FLOAT, 2}, device().buffer(std::vector{10.0f, 30.0f}));
+  const auto sums = device().buffer<uint>(4, 1);
+  launch_add_samples(source, Sampler{},
+                     DeviceTexture({Format::R32_UINT, 2, 1, 1, TextureDimension::texture2d_array, 2}, sums));
+  EXPECT_THAT(sums.read(), ElementsAre(1, 1, 21, 31));
+}
 
 TEST_P(AheadOfTime, PointersAndRangesMayBeNeighbours) {
   const auto memory = device().buffer(Words{3, 0, 0, 0, 3, 20, 30, 0, 0});

@@ -31,11 +31,9 @@ endfunction()
 
 set(corpus ${PROJECT_SOURCE_DIR}/tests/corpus)
 file(GLOB small_jobs CONFIGURE_DEPENDS ${corpus}/alu/*.toml ${corpus}/atomics/*.toml ${corpus}/views/*.toml
+     ${corpus}/textures/*.toml ${corpus}/stages/*.toml ${corpus}/rendering/*.toml
      ${PROJECT_SOURCE_DIR}/docs/examples/*/*.toml)
 file(GLOB large_jobs CONFIGURE_DEPENDS ${corpus}/bench/*.toml)
-# These need Shader Model 5.1 and textures.
-list(REMOVE_ITEM small_jobs ${corpus}/views/shader_model_5_1_ranges.toml)
-list(REMOVE_ITEM large_jobs ${corpus}/bench/tile_culling.toml)
 
 foreach(job IN LISTS small_jobs large_jobs)
   add_job_test(${job} cpu)

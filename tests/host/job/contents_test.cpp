@@ -107,7 +107,7 @@ TEST_F(ContentsTest, NumpyFiles) {
   for (const std::string& file :
        {npy("'<u2'", "(2, 1)", "abcd"), npy("'<u4'", "()", "abcd"), npy("'|u1'", "(1, 4)", "abcd", "True"),
         npy("[('x', '|u1', (2,)), ('y', [('z', '<i2')])]", "(1,)", "abcd"),
-        make_npy_header(ValueType::f16, 2) + "abcd"}) {
+        make_npy_header(ValueType::f16, {2}) + "abcd"}) {
     write("a.npy", file);
     EXPECT_THAT(values("file = 'a.npy'"), ElementsAre('a', 'b', 'c', 'd')) << file;
   }

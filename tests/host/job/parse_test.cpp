@@ -144,15 +144,10 @@ TEST(Parse, RefusesWrongExpectations) {
 
 TEST(Parse, RefusesMissingFeaturesByName) {
   constexpr ErrorCode kUnsupported = ErrorCode::unsupported;
-  expect_refused({{"[texture.t]", 1, "textures", kUnsupported},
-                  {"[sampler.s]", 1, "samplers", kUnsupported},
-                  {"feature_level = '11.0'", 1, "11.0", kUnsupported},
-                  {buffer_2("file = 'a.png'"), 2, ".png", kUnsupported},
+  expect_refused({{"[texture.t]\nformat = 'BC7_UNORM'", 2, "block-compressed", kUnsupported},
+                  {"[texture.t]\nformat = 'NV12'", 2, "video", kUnsupported},
                   {step_4("shader = 's.hlsl'"), 4, "HLSL", kUnsupported},
-                  {dispatch_6("defines = {}"), 6, "defines", kUnsupported},
-                  {dispatch_6("pixels = [1, 1]"), 6, "pixels", kUnsupported},
-                  {dispatch_6("s0 = 'a'"), 6, "samplers", kUnsupported},
-                  {dispatch_6("t0 = { resource = 'a', mip = 1 }"), 6, "mip", kUnsupported}},
+                  {dispatch_6("defines = {}"), 6, "defines", kUnsupported}},
                  parse);
 }
 

@@ -14,6 +14,7 @@ struct ViewNeeds {
   uint32_t element_bytes;
   Encoding type = Encoding::typeless;  // if typed: uint, sint or floating
   bool counter = false;
+  TextureShape shape{};  // 0 unless it is a texture
 };
 
 // What a shader's register holds for a format's channel. Float, unorm and snorm count as one type.

@@ -19,6 +19,13 @@
 #define SM5_OUTLINED_FN inline
 #endif
 
+// Before a loop with a large body, whose copies would cost more compile time than they save.
+#ifdef __CUDA_ARCH__
+#define SM5_ROLLED _Pragma("unroll 1")
+#else
+#define SM5_ROLLED
+#endif
+
 namespace sm5 {
 
 #ifdef __CUDACC_RTC__

@@ -31,11 +31,22 @@ SM5_FN uint32_t missing_channel(TexelLayout layout, uint32_t channel) {
 // The 11- and 10-bit floats are halves without the sign and the lowest bits.
 SM5_FN uint32_t bits_short_of_half(uint32_t width) { return width == 16 ? 0 : 15 - width; }
 
+// In doubles, from operations that are exact on every device, so that the float is the correctly rounded one.
+SM5_FN uint32_t srgb_to_linear(uint32_t code) {
+  if (code <= 10) return as_bits(float(code / (255 * 12.92)));
+  // x^2.4 is x^2 times its own fifth root, which Newton's method finds from above.
+  const double x = (code + 255 * 0.055) / (255 * 1.055), square = x * x;
+  double root = fma(x, 0.7, 0.3);
+  for (int turn = 0; turn < 5; ++turn) root = fma(root, 4.0, square / (root * root * (root * root))) / 5;
+  return as_bits(float(square * root));
+}
+
 // For a channel narrower than a word.
 SM5_FN uint32_t decode_channel(uint32_t code, uint32_t width, Encoding encoding) {
   switch (encoding) {
     case Encoding::sint: return op::ibfe(width, 0, code);
     case Encoding::unorm: return op::div(op::itof(code), op::itof(low_bits(width)));
+    case Encoding::srgb: return srgb_to_linear(code);
     case Encoding::snorm: {
       const uint32_t largest = low_bits(width) >> 1;
       return op::div(op::itof(op::imax(op::ibfe(width, 0, code), op::ineg(largest))), op::itof(largest));
@@ -46,7 +57,8 @@ SM5_FN uint32_t decode_channel(uint32_t code, uint32_t width, Encoding encoding)
 }
 
 SM5_FN uint32_t scale_to_code(uint32_t value, uint32_t largest) {
-  return op::ftoi(op::add(op::mul(op::saturate(value), op::itof(largest)), as_bits(0.5f)));
+  // With 24 bits the sum can round up past the largest code.
+  return op::umin(op::ftoi(op::add(op::mul(op::saturate(value), op::itof(largest)), as_bits(0.5f))), largest);
 }
 
 // For a channel narrower than a word. Every encoding clamps.
@@ -71,17 +83,25 @@ SM5_FN uint32_t unpack_channel(Texel texel, TexelLayout layout, uint32_t channel
   const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
   if (width == 0) return missing_channel(layout, channel);
   const uint32_t word = component(texel, shift / 32);
-  return width == 32 ? word : decode_channel(op::ubfe(width, shift, word), width, layout.encoding);
+  if (width == 32) return word;
+  const uint32_t code = op::ubfe(width, shift, word);
+  if (layout.encoding == Encoding::shared_exponent) return op::mul(op::itof(code), ((word >> 27) + 127 - 24) << 23);
+  return decode_channel(code, width,
+                        layout.encoding == Encoding::srgb && channel == 3 ? Encoding::unorm : layout.encoding);
 }
 
 // These two are kept out of line: inlined at every access, they would be most of a kernel and of its compile time.
 SM5_OUTLINED_FN Register unpack_narrow(Texel texel, TexelLayout layout) {
-  return {unpack_channel(texel, layout, 0), unpack_channel(texel, layout, 1), unpack_channel(texel, layout, 2),
-          unpack_channel(texel, layout, 3)};
+  Register value{};
+  SM5_ROLLED
+  for (uint32_t channel = 0; channel < 4; ++channel)
+    value = {value.y, value.z, value.w, unpack_channel(texel, layout, channel)};
+  return value;
 }
 
 SM5_OUTLINED_FN Texel pack_narrow(Register value, TexelLayout layout) {
   uint64_t bits = 0;
+  SM5_ROLLED
   for (uint32_t channel = 0; channel < 4; ++channel) {
     if (const uint32_t width = channel_width(layout, channel)) {
       bits |= uint64_t(encode_channel(component(value, channel), width, layout.encoding))
@@ -93,7 +113,9 @@ SM5_OUTLINED_FN Texel pack_narrow(Register value, TexelLayout layout) {
 
 SM5_FN Register unpack(Texel texel, TexelLayout layout) {
   if (!is_plain_words(layout)) return unpack_narrow(texel, layout);
-  return {texel.x, texel.y, texel.z, layout.bytes == 16 ? texel.w : missing_channel(layout, 3)};
+  // A depth format's second word is no channel.
+  return {texel.x, channel_width(layout, 1) != 0 ? texel.y : 0, texel.z,
+          layout.bytes == 16 ? texel.w : missing_channel(layout, 3)};
 }
 
 SM5_FN Texel pack(Register value, TexelLayout layout) {

@@ -7,12 +7,27 @@
 
 namespace sm5::detail {
 
-SM5_FN float polynomial(float /*x*/, float constant) { return constant; }
+template <class Number>
+SM5_FN Number polynomial(Number /*x*/, float constant) {
+  return constant;
+}
 
 // Coefficients from the constant term up.
-template <class... Rest>
-SM5_FN float polynomial(float x, float constant, Rest... rest) {
+template <class Number, class... Rest>
+SM5_FN Number polynomial(Number x, float constant, Rest... rest) {
   return constant + x * polynomial(x, rest...);
+}
+
+// In floats, or in a type that stands for them and gives the same bits on every device. `bits` is not a denormal.
+template <class Number>
+SM5_FN uint32_t log2_series(uint32_t bits) {
+  constexpr uint32_t kRootOfHalf = 0x3f3504f3;
+  const int32_t exponent = int32_t(bits - kRootOfHalf) >> 23;
+  const Number mantissa = as_float(bits - (uint32_t(exponent) << 23));
+  const Number s = (mantissa - 1.0f) / (mantissa + 1.0f);
+  const Number series = s * polynomial(s * s, 2.8853901f, 0.96179669f, 0.57707802f, 0.41219858f, 0.32059890f);
+  const uint32_t positive = bits == kFloatInfinity ? kFloatInfinity : bit_cast<uint32_t>(float(exponent) + series);
+  return as_float(bits) > 0.0f ? positive : as_float(bits) == 0.0f ? kFloatInfinity | kSignBit : kFloatNan;
 }
 
 // A NaN gives `low`.
@@ -29,16 +44,6 @@ SM5_FN uint32_t exp2_series(float x) {
   const float scaled =
       power * as_float(uint32_t(127 + half) << 23) * as_float(uint32_t(127 + int32_t(whole) - half) << 23);
   return x != x ? kFloatNan : flushed_bits(scaled);
-}
-
-SM5_FN uint32_t log2_series(float x) {
-  constexpr uint32_t kRootOfHalf = 0x3f3504f3;
-  const int32_t exponent = int32_t(as_bits(x) - kRootOfHalf) >> 23;
-  const float mantissa = as_float(as_bits(x) - (uint32_t(exponent) << 23));
-  const float s = (mantissa - 1.0f) / (mantissa + 1.0f);
-  const float series = s * polynomial(s * s, 2.8853901f, 0.96179669f, 0.57707802f, 0.41219858f, 0.32059890f);
-  const uint32_t positive = as_bits(x) == kFloatInfinity ? kFloatInfinity : as_bits(float(exponent) + series);
-  return x > 0.0f ? positive : x == 0.0f ? kFloatInfinity | kSignBit : kFloatNan;
 }
 
 // sin(x + quarter_turns * pi / 2).
@@ -68,7 +73,7 @@ SM5_FN uint32_t rsq(Float a) { SM5_UNARY("rsqrt.approx.ftz.f32", detail::as_bits
 
 // Both are to base 2.
 SM5_FN uint32_t exp(Float a) { SM5_UNARY("ex2.approx.ftz.f32", detail::exp2_series(a.value())); }
-SM5_FN uint32_t log(Float a) { SM5_UNARY("lg2.approx.ftz.f32", detail::log2_series(a.value())); }
+SM5_FN uint32_t log(Float a) { SM5_UNARY("lg2.approx.ftz.f32", detail::log2_series<float>(a.bits)); }
 
 SM5_FN Results sincos(Float a) { return {detail::sine(a), detail::cosine(a)}; }
 

@@ -61,7 +61,10 @@ SM5_FN Register ld_uav_typed(const View& view, typename View::Address address) {
   return detail::unpack(texel, view.layout);
 }
 
-SM5_FN Register ld(const TypedView<Memory::read_only>& view, uint32_t element) { return ld_uav_typed(view, element); }
+template <class View>
+SM5_FN Register ld(const View& view, typename View::Address address) {
+  return ld_uav_typed(view, address);
+}
 
 template <class View>
 SM5_FN void store_uav_typed(const View& view, typename View::Address address, Register value) {

@@ -21,7 +21,11 @@ struct Watchdog {
 
 #ifdef __CUDACC__
   // Called once in each turn of a loop, with a count that the thread keeps. Most calls only count.
-  __device__ __forceinline__ bool expired(uint32_t& turns) const { return ++turns % 64 == 0 && clock_expired(); }
+  __device__ __forceinline__ bool expired(uint32_t& turns) const {
+    if (++turns % 64 != 0 || !clock_expired()) return false;
+    --turns;  // so that the callers of a subroutine see it at once too
+    return true;
+  }
 
   __device__ __forceinline__ bool clock_expired() const {
     unsigned long long now;

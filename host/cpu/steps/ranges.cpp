@@ -1,0 +1,51 @@
+// Steps on Shader Model 5.1's ranges, where each lane may pick another register.
+#include "host/cpu/steps/steps.hpp"
+
+namespace sm5::detail::cpu {
+namespace {
+
+constexpr Descriptor kUnbound{};
+constexpr Descriptor kUnboundSampler{.sampler = unbound_sampler()};
+
+// Binds the region to what the first of `lanes` picks, and keeps the lanes that pick the same.
+void pick(Region& region, Lanes selector, Mask& lanes) {
+  const uint32_t first_warp = *SetBits{lanes.warps};
+  const uint32_t picked = selector[first_warp][*SetBits{lanes.lanes[first_warp]}];
+  const Descriptor& unbound = region.bound == Region::Bound::as_sampler ? kUnboundSampler : kUnbound;
+  region.bind(picked < region.range->count ? region.range->entries[picked] : unbound);
+  if (selector.lane_bits == 0) return;
+  for (const uint32_t warp : SetBits{lanes.warps}) {
+    uint32_t same = 0;
+    for (size_t lane = 0; lane < kWarp; ++lane) same |= truth(selector[warp][lane] == picked) & kLaneBits[lane];
+    lanes.set(warp, lanes.lanes[warp] & same);
+  }
+}
+
+}  // namespace
+
+void run_on_ranges(const Step& step, const Mask& mask, const Batch& batch) {
+  Mask remaining = mask;
+  for (bool first = true; remaining.warps != 0; first = false) {
+    Mask lanes = remaining;
+    const Row* selector = step.inputs + step.input_count;
+    for (const uint32_t index : {step.sampler, step.region}) {
+      if (index != kNone && batch.regions[index].range != nullptr)
+        pick(batch.regions[index], batch.lanes(*--selector), lanes);
+    }
+    remaining.remove(lanes);
+    if (first && remaining.warps == 0) return step.on_each_register(step, lanes, batch);
+
+    // A step may spoil the inactive lanes of its outputs, which here hold other registers' results.
+    Step aside = step;
+    if (step.outputs != nullptr) aside.outputs = batch.spare_rows;
+    step.on_each_register(aside, lanes, batch);
+    for (uint32_t i = 0; i < step.output_count; ++i) {
+      const Lanes from = batch.lanes(batch.spare_rows[i]), to = batch.lanes(step.outputs[i]);
+      for (const uint32_t warp : SetBits{lanes.warps}) {
+        for (const uint32_t lane : SetBits{lanes.lanes[warp]}) to[warp][lane] = from[warp][lane];
+      }
+    }
+  }
+}
+
+}  // namespace sm5::detail::cpu

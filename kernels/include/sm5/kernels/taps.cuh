@@ -1,0 +1,184 @@
+// Which texels a sample reads, and what each gives (D3D11.3 7.18.6 to 7.18.9, 22.4.19).
+#ifndef SM5_KERNELS_TAPS_CUH
+#define SM5_KERNELS_TAPS_CUH
+
+#include "sm5/kernels/cube.cuh"
+#include "sm5/kernels/textures.cuh"
+
+namespace sm5 {
+
+struct TexelOffset {
+  int32_t u = 0, v = 0, w = 0;
+};
+
+// What a comparing instruction holds each texel against.
+struct Reference {
+  bool compares = false;
+  uint32_t value = 0;
+};
+
+namespace detail {
+
+// Coordinates and levels of detail are snapped to this many steps.
+constexpr int32_t kSteps = 256;
+
+// The first of two neighbouring texels, and the second one's share in steps.
+struct Span {
+  int32_t first;
+  int32_t weight;
+};
+
+SM5_FN Span snap(Real coordinate, uint32_t size, AddressMode mode, bool linear, int32_t offset) {
+  if (mode == AddressMode::WRAP) {
+    coordinate = coordinate - Real::of(op::round_ni(coordinate.bits));
+  } else if (mode == AddressMode::MIRROR) {
+    coordinate = coordinate - 2.0f * Real::of(op::round_z((coordinate * 0.5f).bits));
+  } else if (coordinate == coordinate) {  // NOLINT(misc-redundant-expression): a NaN must stay one, to snap to 0
+    coordinate = clamped(coordinate, -10.0f, 10.0f);
+  }
+  const int32_t steps =
+      nearest_integer((coordinate * Real::from_integer(int32_t(size)) - (linear ? 0.5f : 0.0f)) * float(kSteps));
+  return {(steps >> 8) + offset, linear ? steps & (kSteps - 1) : 0};
+}
+
+// The result is outside only with BORDER.
+SM5_FN uint32_t address_texel(int32_t texel, uint32_t size, AddressMode mode) {
+  if (uint32_t(texel) < size || mode == AddressMode::BORDER) return texel;
+  if (mode == AddressMode::CLAMP) return texel < 0 ? 0 : size - 1;
+  const uint32_t mirrored = texel < 0 ? ~texel : texel;
+  if (mode == AddressMode::MIRROR_ONCE) return op::umin(mirrored, size - 1);
+  const bool reversed = mode == AddressMode::WRAP ? texel < 0 : (mirrored / size & 1) != 0;
+  return reversed ? size - 1 - mirrored % size : mirrored % size;
+}
+
+// The border's channel, within what the format can hold.
+SM5_FN uint32_t border_channel(uint32_t value, TexelLayout layout, uint32_t channel) {
+  const uint32_t width = channel_width(layout, channel);
+  if (width == 0) return missing_channel(layout, channel);
+  if (is_integer(layout.encoding)) return layout.encoding == Encoding::uint ? op::ftou(value) : op::ftoi(value);
+  if (width == 32) return value;
+  const bool is_float = layout.encoding == Encoding::floating || layout.encoding == Encoding::shared_exponent;
+  const float high = !is_float     ? 1.0f
+                     : width == 16 ? 65504.0f
+                     : width == 11 ? 65024.0f
+                     : width == 10 ? 64512.0f
+                                   : 65408.0f;
+  const bool is_signed = layout.encoding == Encoding::snorm || (is_float && width == 16);
+  return clamped(Real::of(value), is_signed ? -high : 0.0f, high).bits;
+}
+
+SM5_FN bool passes(Comparison compare, Real reference, Real texel) {
+  // The enumerators less 1 are sets of these three.
+  const uint32_t accepted = uint32_t(compare) - 1;
+  const uint32_t found = reference < texel ? 1 : reference == texel ? 2 : texel < reference ? 4 : 0;
+  return (accepted & found) != 0 || (found == 0 && (compare == Comparison::NOT_EQUAL || compare == Comparison::ALWAYS));
+}
+
+template <TextureShape Shape>
+class Taps {
+ public:
+  SM5_FN Taps(const TextureDescriptor& texture, const SamplerDescriptor& sampler, Register point, TexelOffset offset,
+              Reference reference)
+      : view_(texel_view<Shape, Memory::read_only>(texture)),
+        sampler_(sampler),
+        offset_(offset),
+        reference_(reference),
+        u_(Real::of(point.x)),
+        v_(Real::of(point.y)),
+        w_(Real::of(point.z)) {
+    constexpr uint32_t kFaces = is_cube(Shape) ? 6 : 1;
+    if (is_array(Shape)) {
+      const uint32_t layer = op::ftou(op::round_ne(component(point, coordinate_count(Shape))));
+      layer_ = op::umin(layer, texture.layers / kFaces - 1) * kFaces;
+    }
+    if (is_cube(Shape)) {
+      face_ = cube_face(point);
+      const FaceVector at = on_face(face_, point);
+      u_ = at.s / at.out * 0.5f + 0.5f;
+      v_ = at.t / at.out * 0.5f + 0.5f;
+      sampler_.address_u = sampler_.address_v = AddressMode::CLAMP;
+    }
+    if (reference.compares && texture.layout.encoding == Encoding::unorm) {
+      const uint32_t width = op::umax(channel_width(texture.layout, 0), 1);
+      reference_.value =
+          decode_channel(encode_channel(reference.value, width, Encoding::unorm), width, Encoding::unorm);
+    }
+  }
+
+  SM5_FN void move_to(uint32_t mip, bool linear) {
+    mip_ = mip;
+    linear_ = linear;
+    x = snap(u_, view_.size(0, mip), sampler_.address_u, linear, offset_.u);
+    if (axis_count(Shape) > 1) y = snap(v_, view_.size(1, mip), sampler_.address_v, linear, offset_.v);
+    if (axis_count(Shape) > 2) z = snap(w_, view_.size(2, mip), sampler_.address_w, linear, offset_.w);
+  }
+
+  // Bits 0 to 2 of `corner` pick the second texel along x, y and z.
+  SM5_FN Register tap(uint32_t corner) const {
+    const int32_t column = x.first + int32_t(corner & 1), row = y.first + int32_t(corner >> 1 & 1);
+    if (is_cube(Shape)) return cube_tap(column, row);
+    TexelAddress at{address_texel(column, view_.size(0, mip_), sampler_.address_u), 0, 0, layer_, mip_};
+    if (axis_count(Shape) > 1) at.y = address_texel(row, view_.size(1, mip_), sampler_.address_v);
+    if (axis_count(Shape) > 2)
+      at.z = address_texel(z.first + int32_t(corner >> 2 & 1), view_.size(2, mip_), sampler_.address_w);
+    return compared(view_.contains(at) ? ld(view_, at) : border());
+  }
+
+  Span x{}, y{}, z{};
+
+ private:
+  SM5_FN Register border() const {
+    Register colour{};
+    SM5_ROLLED
+    for (uint32_t channel = 0; channel < 4; ++channel) {
+      colour = {colour.y, colour.z, colour.w,
+                border_channel(component(sampler_.border, channel), view_.layout, channel)};
+    }
+    return colour;
+  }
+
+  SM5_FN Register compared(Register texel) const {
+    if (!reference_.compares) return texel;
+    const uint32_t result = passes(sampler_.compare, Real::of(reference_.value), Real::of(texel.x)) ? kFloatOne : 0;
+    return {result, result, result, result};
+  }
+
+  // A linear tap off the face reads its neighbour. Off a corner there is none, and it is the mean of the three there.
+  SM5_FN Register cube_tap(int32_t column, int32_t row) const {
+    const uint32_t size = view_.size(0, mip_);
+    const auto inner_column = int32_t(address_texel(column, size, AddressMode::CLAMP));
+    const auto inner_row = int32_t(address_texel(row, size, AddressMode::CLAMP));
+    const bool off_corner = linear_ && inner_column != column && inner_row != row;
+    Register first{}, sum{};
+    SM5_ROLLED
+    for (uint32_t nth = 0; nth < (off_corner ? 3 : 1); ++nth) {
+      const bool may_leave_row = off_corner ? nth == 1 : linear_, may_leave_column = off_corner ? nth == 2 : linear_;
+      const CubeTexel at = across_edge(
+          {face_, may_leave_row ? column : inner_column, may_leave_column ? row : inner_row}, int32_t(size) - 1);
+      const Register texel = compared(ld(view_, {uint32_t(at.x), uint32_t(at.y), 0, layer_ + at.face, mip_}));
+      if (nth == 0) first = sum = texel;
+      if (nth == 0 || is_integer(view_.layout.encoding)) continue;
+      sum = {add_third(sum.x, first.x, texel.x), add_third(sum.y, first.y, texel.y), add_third(sum.z, first.z, texel.z),
+             add_third(sum.w, first.w, texel.w)};
+    }
+    return sum;
+  }
+
+  // In differences, so that the mean of equal texels is exactly theirs.
+  SM5_FN static uint32_t add_third(uint32_t sum, uint32_t first, uint32_t other) {
+    return other == first ? sum : (Real::of(sum) + (Real::of(other) - Real::of(first)) / 3.0f).bits;
+  }
+
+  TexelView<Shape, Memory::read_only> view_;
+  SamplerDescriptor sampler_;
+  TexelOffset offset_;
+  Reference reference_;
+  Real u_, v_, w_;
+  uint32_t layer_ = 0, face_ = 0, mip_ = 0;
+  bool linear_ = false;
+};
+
+}  // namespace detail
+}  // namespace sm5
+
+#endif
