@@ -31,7 +31,7 @@ void print_help() {
   benchmark::PrintDefaultHelp();
 }
 
-uint32_t parse_size(std::string_view text) {
+uint32_t parse_size(const std::string& text) {
   uint32_t size = 0;
   const char* end = text.data() + text.size();
   if (std::from_chars(text.data(), end, size).ptr == end && std::has_single_bit(size) && size >= kLeastSize &&
@@ -47,7 +47,7 @@ Options parse_options(std::span<char* const> arguments) {
   for (const std::string_view argument : arguments) {
     const std::string_view value = argument.substr(argument.find('=') + 1);
     if (argument.starts_with("--size=")) {
-      options.size = parse_size(value);
+      options.size = parse_size(std::string(value));
     } else if (argument.starts_with("--cubin=")) {
       options.cubin = value;
     } else {

@@ -22,7 +22,7 @@ class ContentsTest : public FolderTest {
     std::vector<T> result(reader.size_bytes() / sizeof(T));
     for_each_chunk(reader.size_bytes(), [&](uint64_t offset, std::span<std::byte> chunk) {
       reader.read(chunk);
-      std::memcpy(result.data() + offset / sizeof(T), chunk.data(), chunk.size());
+      std::memcpy(&result[offset / sizeof(T)], chunk.data(), chunk.size());
     });
     return result;
   }
