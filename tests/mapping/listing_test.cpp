@@ -40,8 +40,9 @@ TEST(Listing, TheCompilersAndOursAssembleToTheCompilersTokens) {
 TEST(Listing, PrintsMicrosoftsSyntax) {
   for (const char* line : {
            "mad_sat [precise(xw)] r0.xw, -|r1.xyzw|, cb0[r2.x + 3].yyyy, l(0.500000, 1.#INF00, -0.000000, 2.000000)",
-           "ld_structured_indexable [precise](structured_buffer, stride=16)(mixed,mixed,mixed,mixed) r0.x, r0.x, l(0), "
-           "t1.xxxx",
+           ("ld_structured_indexable [precise](structured_buffer, stride=16)(mixed,mixed,mixed,mixed) r0.x, r0.x, "
+            "l(0), "
+            "t1.xxxx"),
            "resinfo_indexable(texture2d)(float,float,float,float)_uint r0.xy, l(0), t0.xyzw",
            "gather4_aoffimmi(-8,7,0) r0.xyzw, r0.xyxx, t0.xyzw, s0.y",
            "imm_atomic_cmp_exch r0.x, u1, r2.xyxx, l(-1), l(0x00010000)",

@@ -116,6 +116,7 @@ TEST(Validate, NamesResources) {
   const auto names = [](const std::string& path) {
     std::vector<std::string> all;
     const Program program = validated_file(path);
+    all.reserve(program.declarations.resources.size());
     for (const Resource& resource : program.declarations.resources) {
       all.push_back(register_name(resource) + " " + resource.name);
     }
