@@ -55,6 +55,14 @@ def search_flags(nvcc_flags: list[str]) -> list[str]:
     return flags
 
 
+def without_precompiled_header(flags: list[str]) -> list[str]:
+    return [
+        flag
+        for flag, following in itertools.pairwise([*flags, ""])
+        if flag != "-fpch-preprocess" and "cmake_pch" not in flag + following
+    ]
+
+
 def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
     """One for each source file, however many targets compile it."""
     units: dict[Path, Unit] = {}
@@ -63,7 +71,7 @@ def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
         if file.is_relative_to(build):
             continue
         compiler, *arguments = shlex.split(entry["command"])
-        flags = [flag for flag in arguments[: arguments.index("-o")] if flag != "-Werror"]
+        flags = without_precompiled_header([flag for flag in arguments[: arguments.index("-o")] if flag != "-Werror"])
         if toolkit and file.suffix == ".cu":
             units[file] = cuda_unit(file, search_flags(flags), "host", toolkit, build)
         else:

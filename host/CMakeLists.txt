@@ -1,6 +1,8 @@
 # sm5_host links no CUDA runtime, so that the tests can give it a simulated one.
 add_library(sm5_host STATIC
+  hlsl/compile.cpp
   platform/files.cpp
+  platform/process.cpp
   platform/system.cpp
   runtime/binder.cpp
   runtime/binding_names.cpp
@@ -19,6 +21,7 @@ add_library(sm5_host STATIC
   runtime/view_shape.cpp
 )
 sm5_configure_target(sm5_host)
+sm5_precompile_headers(sm5_host)
 target_include_directories(sm5_host PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(sm5_host PUBLIC sm5_mapping PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
 

@@ -4,37 +4,46 @@ add_library(sm5_mapping STATIC
   bytecode/container.cpp
   bytecode/decode.cpp
   bytecode/encode.cpp
+  bytecode/features.cpp
   bytecode/rdef.cpp
-  shared_initialisation.cpp
+  bytecode/signatures.cpp
   cuda/emit.cpp
   cuda/emit_arithmetic.cpp
   cuda/emit_control.cpp
   cuda/emit_memory.cpp
+  cuda/emit_textures.cpp
   cuda/kernel_body.cpp
   cuda/launch_function.cpp
   error.cpp
   form.cpp
+  implied_signatures.cpp
   instruction.cpp
   instruction_set.cpp
   listing/assemble.cpp
+  listing/byte_array.cpp
   listing/implied_declarations.cpp
   listing/literals.cpp
   listing/parse.cpp
+  listing/parse_comments.cpp
   listing/parse_operand.cpp
   listing/print.cpp
+  listing/print_comments.cpp
   listing/scanner.cpp
-  program.cpp
-  read.cpp
-  registers.cpp
-  scalarize.cpp
-  routines.cpp
-  texture_operands.cpp
+  other_formats.cpp
   prepare/code_writer.cpp
   prepare/pixels.cpp
   prepare/prepare.cpp
   prepare/stage_registers.cpp
   prepare/stages.cpp
-  cuda/emit_textures.cpp
+  program.cpp
+  read.cpp
+  registers.cpp
+  routines.cpp
+  scalarize.cpp
+  shared_initialisation.cpp
+  text/decode.cpp
+  text/words.cpp
+  texture_operands.cpp
   unsupported.cpp
   validate/access.cpp
   validate/blocks.cpp
@@ -47,5 +56,6 @@ add_library(sm5_mapping STATIC
   validate/validate.cpp
 )
 sm5_configure_target(sm5_mapping)
+sm5_precompile_headers(sm5_mapping)
 target_include_directories(sm5_mapping PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(sm5_mapping PUBLIC sm5_kernels PRIVATE fmt::fmt)

@@ -145,6 +145,12 @@ struct SyncFlags {
   bool threads, shared, uav_group, uav_global;
 };
 
+// A line of HLSL, as a listing's #line gives it. Line 0 is none.
+struct SourceLine {
+  uint32_t file = 0;  // in Program::source_files
+  uint32_t line = 0;
+};
+
 struct Instruction {
   Opcode opcode = Opcode::nop;
   uint32_t token = 0;             // the opcode token, for its control bits
@@ -155,8 +161,10 @@ struct Instruction {
   std::optional<std::array<ReturnType, 4>> return_types;
   uint32_t byte_offset = 0;  // in the file, if that was bytecode
   uint32_t line = 0;         // or its line, if that was a listing
+  SourceLine source;
 
-  // These two are set by prepare().
+  // These three are set by prepare().
+  bool gives_undefined = false;          // it writes our choice of a value that Direct3D leaves undefined
   std::vector<Operand> gradients;        // ddx and ddy of a sample's point, if its level is implicit
   std::optional<std::string> listed_as;  // the text that a rewritten instruction had; empty for one of our own
 

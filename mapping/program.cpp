@@ -7,6 +7,14 @@
 
 namespace sm5::detail {
 
+void Program::append(Instruction instruction) {
+  if (instructions.size() == kMaxInstructions) {
+    throw Error(ErrorCode::unsupported, fmt::format("a shader has at most {} instructions", kMaxInstructions),
+                where(instruction));
+  }
+  instructions.push_back(std::move(instruction));
+}
+
 std::string profile_name(const Program& program) {
   return fmt::format("{}_{}_{}", stage_prefixes()[static_cast<size_t>(program.stage)], program.major, program.minor);
 }

@@ -17,6 +17,10 @@ namespace sm5::detail {
 
 enum class Stage : uint8_t { pixel, vertex, geometry, hull, domain, compute };
 
+// Far above what compilers write, and low enough to bound the memory that a shader can take.
+constexpr size_t kMaxShaderBytes = size_t{64} << 20;
+constexpr size_t kMaxInstructions = 500'000;
+
 // How deep if, loop and switch may nest (D3D11.3 7.12).
 constexpr uint32_t kMaxBlockDepth = 64;
 
@@ -114,11 +118,21 @@ struct Program {
   std::vector<Instruction> instructions;  // in file order, declarations too
   Declarations declarations;
   Reflection reflection;
+  std::vector<std::string> source_files;
+  std::vector<std::string> warnings;  // each starts with its place
+
+  // Throws past kMaxInstructions.
+  void append(Instruction instruction);
 
   bool has_known_model() const { return (major == 4 || major == 5) && minor <= 1; }
   // Shader Model 5.1 declares ranges of registers.
   bool has_ranges() const { return major == 5 && minor == 1; }
   Location where(const Instruction& instruction) const { return {file, instruction.line, 0, instruction.byte_offset}; }
+  // Empty if it is not known.
+  Location where_in_hlsl(const Instruction& instruction) const {
+    return instruction.source.line != 0 ? Location{source_files[instruction.source.file], instruction.source.line}
+                                        : Location{};
+  }
 };
 
 // "cs_5_0".

@@ -5,54 +5,114 @@
 #include "mapping/bytecode/container.hpp"
 #include "mapping/bytecode/decode.hpp"
 #include "mapping/bytecode/rdef.hpp"
+#include "mapping/bytecode/signatures.hpp"
+#include "mapping/listing/byte_array.hpp"
+#include "mapping/listing/parse.hpp"
+#include "mapping/other_formats.hpp"
 #include "mapping/prepare/prepare.hpp"
+#include "mapping/text/decode.hpp"
+#include "mapping/text/words.hpp"
 #include "mapping/unsupported.hpp"
 #include "mapping/validate/validate.hpp"
 
 namespace sm5::detail {
 namespace {
 
-bool looks_like_text(std::span<const std::byte> contents) {
-  const ByteView bytes(contents, "", "");
-  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) return true;
-  return std::ranges::all_of(contents, [](std::byte byte) {
-    const auto code = std::to_integer<int>(byte);
-    return code >= ' ' || (code >= '\t' && code <= '\r');
-  });
+void check_size(std::span<const std::byte> contents, const std::string& file) {
+  if (contents.empty()) throw Error(ErrorCode::malformed_shader, "the file is empty", {file});
+  if (contents.size() <= kMaxShaderBytes) return;
+  throw Error(ErrorCode::unsupported, "a shader is at most " + std::to_string(kMaxShaderBytes >> 20) + " MiB", {file});
 }
 
-[[noreturn]] void refuse_other_format(std::span<const std::byte> contents, const std::string& file) {
-  if (contents.empty()) throw Error(ErrorCode::malformed_shader, "the file is empty", {file});
-  if (contents.size() >= kContainerTag.size() && looks_like_text(contents)) {
-    throw Error(ErrorCode::unsupported,
-                "this is text, and only compiled bytecode (DXBC) is read; compile HLSL with fxc /T cs_5_0 /Fo", {file});
+// Only a hint to a runtime, so a damaged signature does not stop a shader that is otherwise whole.
+void read_signatures(const std::vector<TaggedChunk>& chunks, Program& program) {
+  try {
+    for (const TaggedChunk& chunk : chunks)
+      read_signature(chunk.tag, chunk.payload, program.stage, program.reflection.signatures);
+  } catch (const Error& error) {
+    program.warnings.emplace_back(error.what());
   }
-  throw Error(ErrorCode::malformed_shader, "this is not shader bytecode: it does not start with \"DXBC\"", {file});
+}
+
+Program decode_bytecode(std::span<const std::byte> contents, const std::string& file) {
+  const ByteView bytes(contents, file, "the file");
+  if (!bytes.starts_with(kContainerTag)) {
+    refuse_other_binary(bytes, {file});
+    throw Error(ErrorCode::malformed_shader,
+                "this is not shader bytecode, which starts with \"DXBC\", nor the text of a listing", {file});
+  }
+  const Chunks chunks = read_container(bytes);
+  for (const TaggedChunk& chunk : chunks.others) {
+    const bool may_accompany = chunk.tag == "Aon9" || chunk.tag == "RTS0";
+    if (!may_accompany) refuse_other_chunk(chunk.tag, {file});
+  }
+  if (!chunks.program) {
+    for (const TaggedChunk& chunk : chunks.others) refuse_other_chunk(chunk.tag, {file});
+    bytes.fail(0, "the container holds no program (no SHEX or SHDR chunk)");
+  }
+  Program program{file};
+  decode_tokens(*chunks.program, program);
+  if (chunks.reflection) program.reflection = read_reflection(*chunks.reflection);
+  read_signatures(chunks.others, program);
+  if (!has_right_checksum(contents)) {
+    program.warnings.push_back(file +
+                               ": the checksum is wrong, as it is after a tool has patched a shader; "
+                               "Direct3D would refuse it");
+  }
+  return program;
+}
+
+std::optional<std::string> text_of(std::span<const std::byte> contents) {
+  if (ByteView(contents, "", "").starts_with(kContainerTag)) return std::nullopt;
+  return decode_text(contents);
 }
 
 }  // namespace
 
-Program decode_shader(std::span<const std::byte> contents, const std::string& file) {
-  const ByteView bytes(contents, file, "the file");
-  if (!bytes.starts_with(kContainerTag)) refuse_other_format(contents, file);
-  const Chunks chunks = read_container(bytes);
-  if (chunks.has_dxil) {
-    throw Error(ErrorCode::unsupported, "this is DXIL (Shader Model 6); compile with fxc /T cs_5_0 instead of dxc",
-                {file});
+bool is_hlsl(std::span<const std::byte> contents, const std::string& file) {
+  const std::optional<std::string> text = text_of(contents);
+  if (!text || text->empty() || starts_as_listing(*text)) return false;
+  refuse_other_text(*text, {file});
+  if (lower_case(file).ends_with(".hlsl")) return true;
+  std::string code;
+  for (std::string_view rest = *text; !rest.empty();) {
+    const std::string_view line = take_line(rest);
+    code += line.substr(0, line.find("//"));
   }
-  if (!chunks.program) bytes.fail(0, "the container holds no program (no SHEX or SHDR chunk)");
-  Program program{file};
-  decode_tokens(*chunks.program, program);
-  if (chunks.reflection) program.reflection = read_reflection(*chunks.reflection);
-  return program;
+  const auto has = [&](std::string_view part) { return code.find(part) != std::string::npos; };
+  const bool is_header = has("BYTE ") || has("unsigned char ") || has("uint8_t ");
+  return !is_header && has("(") && has("{") && (has(";") || has("["));
 }
 
-Program read_program(std::span<const std::byte> contents, const std::string& file) {
-  Program program = decode_shader(contents, file);
+Program decode_shader(std::span<const std::byte> contents, const std::string& file) {
+  check_size(contents, file);
+  refuse_other_binary(ByteView(contents, file, "the file"), {file});
+  const std::optional<std::string> text = text_of(contents);
+  if (!text) return decode_bytecode(contents, file);
+  refuse_other_text(*text, {file});
+  if (!starts_as_listing(*text)) {
+    if (const auto bytes = parse_byte_array(*text, file)) return decode_bytecode(*bytes, file);
+  }
+  return parse_listing(*text, file);
+}
+
+Program make_runnable(Program program) {
   validate(program);
   refuse_unsupported(program);
   prepare(program);
   return program;
+}
+
+void take_source_lines(Program& program, const Program& listing) {
+  const auto is_code = [](const Instruction& each) { return each.info().family != Family::declaration; };
+  auto listed = listing.instructions.begin();
+  program.source_files = listing.source_files;
+  for (Instruction& instruction : program.instructions) {
+    if (!is_code(instruction)) continue;
+    listed = std::find_if(listed, listing.instructions.end(), is_code);
+    if (listed == listing.instructions.end() || listed->opcode != instruction.opcode) return;
+    instruction.source = listed++->source;
+  }
 }
 
 }  // namespace sm5::detail

@@ -1,6 +1,8 @@
 // What the compiler recorded of a shader's HLSL. Names come from the file, so they may hold anything.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -11,7 +13,19 @@ namespace sm5::detail {
 
 // Numbered as in bytecode. A file may hold values that are not named here.
 enum class TypeClass : uint16_t { scalar, vector, row_major_matrix, column_major_matrix, object, structure };
-enum class BaseType : uint16_t { void_, bool_, int_, float_, uint = 19, double_ = 39 };
+enum class BaseType : uint16_t {
+  void_,
+  bool_,
+  int_,
+  float_,
+  uint = 19,
+  double_ = 39,
+  min10float = 53,
+  min16float,
+  min12int,
+  min16int,
+  min16uint
+};
 
 struct ReflectedMember {
   std::string name;
@@ -45,11 +59,38 @@ struct ReflectedBinding {
   uint32_t space = 0;
 };
 
+// An input or output of a stage.
+struct SignatureElement {
+  static constexpr uint32_t kNoRegister = ~0u;
+
+  std::string name;  // of its semantic
+  uint32_t index = 0;
+  uint32_t system_value = 0;
+  uint32_t component_type = 0;
+  uint32_t number = 0;  // of its register
+  uint32_t mask = 0;
+  uint32_t used = 0;
+  uint32_t stream = 0;
+  uint32_t min_precision = 0;
+
+  bool operator==(const SignatureElement&) const = default;
+};
+
+enum SignatureKind : uint8_t { kInputs, kOutputs, kPatchConstants };
+using Signatures = std::array<std::vector<SignatureElement>, 3>;
+
 // Empty if the shader was stripped.
 struct Reflection {
   std::vector<ReflectedBinding> bindings;
   std::vector<ReflectedBuffer> constant_buffers;
   std::vector<ReflectedType> types;  // each after those of its members
+  Signatures signatures;
+
+  // Null if there is none.
+  const ReflectedBuffer* constant_buffer(const std::string& name) const {
+    const auto found = std::ranges::find(constant_buffers, name, &ReflectedBuffer::name);
+    return found != constant_buffers.end() && !name.empty() ? &*found : nullptr;
+  }
 };
 
 }  // namespace sm5::detail

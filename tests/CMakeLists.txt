@@ -1,13 +1,21 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+file(CONFIGURE OUTPUT test_headers.cpp CONTENT "")
+add_library(sm5_test_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/test_headers.cpp)
+sm5_configure_test_target(sm5_test_headers)
+target_link_libraries(sm5_test_headers PRIVATE fmt::fmt GTest::gmock)
+sm5_precompile_headers(sm5_test_headers random gmock/gmock.h gtest/gtest.h)
+
 if(SM5_CUDA)
   add_subdirectory(simulator)
 endif()
 
 add_subdirectory(devices)
+add_subdirectory(fuzz)
 add_subdirectory(kernels)
 add_subdirectory(host/cli)
+add_subdirectory(host/hlsl)
 add_subdirectory(host/job)
 add_subdirectory(host/cuda)
 add_subdirectory(host/platform)

@@ -6,14 +6,17 @@ add_library(sm5_cli OBJECT
   arguments.cpp
   console.cpp
   devices.cpp
+  info.cpp
   json_report.cpp
   main.cpp
   run.cpp
   saves.cpp
+  shader_files.cpp
   text_report.cpp
   translate.cpp
 )
 sm5_configure_target(sm5_cli)
+sm5_precompile_headers(sm5_cli)
 target_compile_definitions(sm5_cli PRIVATE SM5_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sm5_cli PUBLIC sm5_host PRIVATE fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json)
 

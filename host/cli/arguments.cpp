@@ -7,13 +7,13 @@
 #include <cmath>
 
 #include "host/cli/commands.hpp"
-#include "host/job/errors.hpp"
+#include "mapping/text/words.hpp"
 
 namespace sm5::detail {
 namespace {
 
-constexpr std::array<std::string_view, 3> kCommands{"run", "translate", "devices"};
-constexpr std::array<std::string_view, 4> kMissingCommands{"check", "disasm", "asm", "info"};
+constexpr std::array<std::string_view, 6> kCommands{"run", "translate", "asm", "disasm", "info", "devices"};
+constexpr std::array<std::string_view, 1> kMissingCommands{"check"};
 constexpr unsigned kMaxThreads = 1024;
 
 [[noreturn]] void fail_option(std::string_view option, std::string_view wanted, std::string_view text) {
@@ -105,26 +105,42 @@ const CLI::App* add_run(CLI::App& app, RunCommand& run) {
   return &command;
 }
 
+CLI::App& add_shader_command(CLI::App& app, const char* name, const char* help, ShaderFiles& files) {
+  using Text = const std::string&;
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_option(command, "SHADER", "", "Bytecode, a listing, a header from fxc /Fh, or HLSL", [&](Text text) {
+    files.shader = text;
+  })->required();
+  add_option(command, "-o", "FILE", "Where to write; text goes to standard output by default",
+             [&](Text text) { files.output = text; });
+  add_option(command, "-E,--entry", "NAME", "HLSL's entry point; main by default",
+             [&](Text text) { files.hlsl.entry = text; });
+  add_option(command, "-T,--target", "PROFILE", "HLSL's profile; cs_5_0 by default",
+             [&](Text text) { files.hlsl.target = text; });
+  add_option(command, "-D,--define", "NAME[=VALUE]", "A macro for HLSL", [&](Text text) {
+    const size_t equals = text.find('=');
+    files.hlsl.defines[text.substr(0, equals)] = equals != std::string::npos ? text.substr(equals + 1) : "1";
+  })->take_all();
+  return command;
+}
+
 const CLI::App* add_translate(CLI::App& app, TranslateCommand& translate) {
   using Text = const std::string&;
-  CLI::App& command = *app.add_subcommand("translate", "Turn a shader into CUDA C++, PTX or a cubin");
-  add_option(command, "SHADER", "", "Compiled shader bytecode", [&](Text text) {
-    translate.shader = text;
-  })->required();
+  CLI::App& command =
+      add_shader_command(app, "translate", "Turn a shader into CUDA C++, PTX or a cubin", translate.input);
   add_option(command, "--emit", "cuda|header|ptx|cubin", "What to write; cuda by default",
              [&](Text text) { translate.emit = parse_emit(text); });
   add_option(command, "--arch", "sm_XY", "The architecture for ptx and cubin; sm_75 by default",
              [&](Text text) { translate.architecture = parse_architecture(text); });
   add_option(command, "--name", "NAME", "Call the launch function launch_NAME; by default the file's name",
              [&](Text text) { translate.name = text; });
-  add_option(command, "-o", "FILE", "Where to write; standard output by default",
-             [&](Text text) { translate.file = text; });
+
   return &command;
 }
 
 void check_command_name(const std::vector<std::string>& arguments) {
   if (arguments.empty()) {
-    throw Error(ErrorCode::invalid_argument, "give a command: run, translate or devices; see sm5 --help");
+    throw Error(ErrorCode::invalid_argument, "give a command, such as run or translate; see sm5 --help");
   }
   const std::string& name = arguments.front();
   if (name == "-h" || name == "--help" || name == "--version" || std::ranges::count(kCommands, name) != 0) return;
@@ -143,6 +159,9 @@ Command parse_arguments(const std::vector<std::string>& arguments) {
   check_command_name(arguments);
   RunCommand run;
   TranslateCommand translate;
+  AssembleCommand assemble;
+  DisassembleCommand disassemble;
+  InfoCommand info;
   CLI::App app("Runs Direct3D 11 Shader Model 5 shaders on CUDA or on the CPU.", "sm5");
   app.set_version_flag("--version", "sm5 " SM5_VERSION, "Print the version and exit");
   app.require_subcommand(1);
@@ -151,6 +170,10 @@ Command parse_arguments(const std::vector<std::string>& arguments) {
       "Exit status: 0 if all is well, 1 for a failed expectation or a timeout, 2 for bad input or no such device.");
   const CLI::App* run_app = add_run(app, run);
   const CLI::App* translate_app = add_translate(app, translate);
+  const CLI::App& asm_app = add_shader_command(app, "asm", "Turn a listing into bytecode", assemble.input);
+  const CLI::App& disasm_app = add_shader_command(app, "disasm", "List a shader, losing no bit", disassemble.input);
+  CLI::App& info_app = add_shader_command(app, "info", "Show what a shader is and what it binds", info.input);
+  info_app.add_flag("--job", info.job, "Print a job file that runs it")->disable_flag_override();
   app.add_subcommand("devices", "List the devices, and say why CUDA cannot be used if it cannot");
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
@@ -163,6 +186,9 @@ Command parse_arguments(const std::vector<std::string>& arguments) {
   }
   if (run_app->parsed()) return run;
   if (translate_app->parsed()) return translate;
+  if (asm_app.parsed()) return assemble;
+  if (disasm_app.parsed()) return disassemble;
+  if (info_app.parsed()) return info;
   return DevicesCommand{};
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "host/cli/saves.hpp"
+#include "host/cli/shader_files.hpp"
 #include "sm5/device.hpp"
 
 namespace sm5::detail {
@@ -27,11 +28,23 @@ struct RunCommand {
 struct TranslateCommand {
   enum class Output { cuda, header, ptx, cubin };
 
-  std::filesystem::path shader;
+  ShaderFiles input;
   Output emit = Output::cuda;
   int architecture = 75;
   std::string name;
-  std::optional<std::filesystem::path> file;
+};
+
+struct AssembleCommand {
+  ShaderFiles input;
+};
+
+struct DisassembleCommand {
+  ShaderFiles input;
+};
+
+struct InfoCommand {
+  ShaderFiles input;
+  bool job = false;
 };
 
 struct DevicesCommand {};
@@ -41,13 +54,17 @@ struct ShowText {
   std::string text;
 };
 
-using Command = std::variant<RunCommand, TranslateCommand, DevicesCommand, ShowText>;
+using Command = std::variant<RunCommand, TranslateCommand, AssembleCommand, DisassembleCommand, InfoCommand,
+                             DevicesCommand, ShowText>;
 
 // `arguments` leaves out the program's name. A mistake is an Error.
 Command parse_arguments(const std::vector<std::string>& arguments);
 
 ExitStatus execute(const RunCommand& command);
 ExitStatus execute(const TranslateCommand& command);
+ExitStatus execute(const AssembleCommand& command);
+ExitStatus execute(const DisassembleCommand& command);
+ExitStatus execute(const InfoCommand& command);
 ExitStatus execute(const DevicesCommand& command);
 ExitStatus execute(const ShowText& command);
 

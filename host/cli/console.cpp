@@ -7,6 +7,8 @@
 #include <new>
 #include <system_error>
 
+#include "host/platform/files.hpp"
+
 namespace sm5::detail {
 namespace {
 
@@ -23,10 +25,12 @@ void print(std::string_view text) {
 
 void print_note(std::string_view text) { write_to_stderr(fmt::format("sm5: {}\n", text)); }
 
+void print_warning(std::string_view text) { write_to_stderr(fmt::format("sm5: warning: {}\n", text)); }
+
 void print_error(const Error& error) {
   const std::string place = to_string(error.where());
-  write_to_stderr(
-      fmt::format("{}: error[{}]: {}\n", place.empty() ? "sm5" : place, to_string(error.code()), error.message()));
+  write_to_stderr(fmt::format("{}: error[{}]: {}\n{}", place.empty() ? "sm5" : place, to_string(error.code()),
+                              error.message(), quote_line(error.where())));
 }
 
 Error current_error() {

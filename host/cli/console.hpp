@@ -10,8 +10,9 @@ namespace sm5::detail {
 // Writes to standard output at once, and throws if that fails.
 void print(std::string_view text);
 
-// Both write a line to standard error.
+// These write to standard error. An error in a text file shows its line.
 void print_note(std::string_view text);
+void print_warning(std::string_view text);
 void print_error(const Error& error);
 
 // The exception being handled, whatever it is.

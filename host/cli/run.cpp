@@ -27,6 +27,8 @@ JobResult run_job(const std::string& path, const RunCommand& command, const Devi
   for (const Save& save : command.saves) check_save(save, job);
   JobRunner runner(std::move(job), device);
 
+  for (const std::string& warning : runner.warnings()) print_warning(warning);
+
   JobResult result{path};
   result.timing = run_repeatedly(runner, command.repeat);
   result.mismatches = runner.mismatches();

@@ -1,40 +1,52 @@
-#include <span>
-
+// sm5 translate, asm and disasm.
 #include "host/cli/commands.hpp"
-#include "host/cli/console.hpp"
-#include "host/platform/files.hpp"
+#include "host/runtime/access.hpp"
+#include "mapping/bytecode/encode.hpp"
+#include "mapping/listing/comments.hpp"
+#include "mapping/listing/print.hpp"
+#include "mapping/read.hpp"
+#include "mapping/validate/validate.hpp"
 
 namespace sm5::detail {
 namespace {
 
-void check_destination(const TranslateCommand& command) {
-  if (!command.file && command.emit == TranslateCommand::Output::cubin) {
-    throw Error(ErrorCode::invalid_argument, "a cubin is binary: name a file for it with -o");
-  }
-  std::error_code missing;
-  if (command.file && std::filesystem::equivalent(*command.file, command.shader, missing)) {
-    throw Error(ErrorCode::invalid_argument, "-o names the shader itself", {command.file->string()});
-  }
+void require_output(const ShaderFiles& files, const std::string& what) {
+  if (!files.output) throw Error(ErrorCode::invalid_argument, what + " is binary: name a file for it with -o");
+}
+
+void write_binary(const ShaderFiles& files, const std::vector<std::byte>& bytes) {
+  files.write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
 }
 
 }  // namespace
 
 ExitStatus execute(const TranslateCommand& command) {
-  using Output = TranslateCommand::Output;
-  check_destination(command);
-  const Shader shader = Shader::from_file(command.shader);
-  if (command.emit == Output::cubin) {
-    write_file_atomically(*command.file, shader.cubin(command.architecture));
-    return ExitStatus::passed;
+  using enum TranslateCommand::Output;
+  if (command.emit == cubin) require_output(command.input, "a cubin");
+  const Shader shader = Access::shader(std::make_shared<Program>(make_runnable(command.input.decode())));
+  switch (command.emit) {
+    case cuda: command.input.write(shader.cuda_source(command.name)); break;
+    case header: command.input.write(shader.cuda_header(command.name)); break;
+    case ptx: command.input.write(shader.ptx(command.architecture)); break;
+    case cubin: write_binary(command.input, shader.cubin(command.architecture)); break;
   }
-  const std::string text = command.emit == Output::ptx      ? shader.ptx(command.architecture)
-                           : command.emit == Output::header ? shader.cuda_header(command.name)
-                                                            : shader.cuda_source(command.name);
-  if (command.file) {
-    write_file_atomically(*command.file, std::as_bytes(std::span(text)));
-  } else {
-    print(text);
-  }
+  return ExitStatus::passed;
+}
+
+ExitStatus execute(const AssembleCommand& command) {
+  require_output(command.input, "bytecode");
+  Program program = command.input.decode();
+  validate(program);
+  // We run a shader without its last `ret`, but Direct3D does not.
+  if (program.instructions.empty() || program.instructions.back().opcode != Opcode::ret) program.append({Opcode::ret});
+  write_binary(command.input, encode_shader(program));
+  return ExitStatus::passed;
+}
+
+// An invalid shader is listed too: that is how its fault is found.
+ExitStatus execute(const DisassembleCommand& command) {
+  const Program program = command.input.decode();
+  command.input.write(print_comments(program) + print_program(program));
   return ExitStatus::passed;
 }
 

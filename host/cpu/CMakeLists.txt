@@ -22,7 +22,11 @@ target_sources(sm5_host PRIVATE
   workspace.cpp
   ${steps}
 )
-if(NOT MSVC)
+set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+if(SM5_FUZZ)
+  # Their branches follow the data and not the input's form, and tracing them is slow.
+  set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
+elseif(NOT MSVC)
   # The first two change no result, and the loops do not vectorise without them.
   set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES
                               COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math;-O3")

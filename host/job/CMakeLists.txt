@@ -5,10 +5,12 @@ find_package(PNG REQUIRED GLOBAL)
 
 target_sources(sm5_host PRIVATE
   contents.cpp
-  errors.cpp
+  job_text.cpp
   expectations.cpp
   fields.cpp
   npy.cpp
+  npy_order.cpp
+  starter.cpp
   parse_job.cpp
   parse_step.cpp
   parse_textures.cpp

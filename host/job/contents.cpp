@@ -5,7 +5,7 @@
 #include <cerrno>
 
 #include "host/job/errors.hpp"
-#include "host/job/npy.hpp"
+#include "host/job/npy_order.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -99,11 +99,23 @@ void ContentsReader::open(const std::filesystem::path& path) {
   }
 }
 
+void ContentsReader::read_file(std::span<std::byte> to) {
+  if (file_.read(reinterpret_cast<char*>(to.data()), static_cast<std::streamsize>(to.size()))) return;
+  throw Error(ErrorCode::file,
+              std::get<std::filesystem::path>(contents_.source).string() + ": cannot be read to its end",
+              contents_.where);
+}
+
 void ContentsReader::read(std::span<std::byte> to) {
-  if (const auto* path = std::get_if<std::filesystem::path>(&contents_.source)) {
-    if (!file_.read(reinterpret_cast<char*>(to.data()), static_cast<std::streamsize>(to.size()))) {
-      throw Error(ErrorCode::file, path->string() + ": cannot be read to its end", contents_.where);
+  if (!array_.is_plain()) {
+    if (reordered_.empty()) {
+      reordered_.resize(size_bytes_);
+      read_file(reordered_);
+      reordered_ = in_plain_order(array_, std::move(reordered_));
     }
+    std::memcpy(to.data(), reordered_.data() + position_, to.size());
+  } else if (file_.is_open()) {
+    read_file(to);
   } else if (const auto* data = std::get_if<Contents::Data>(&contents_.source)) {
     std::memcpy(to.data(), data->data() + position_, to.size());
   } else if (const auto* random = std::get_if<Contents::Random>(&contents_.source)) {

@@ -40,10 +40,12 @@ class ContentsReader {
 
  private:
   void open(const std::filesystem::path& path);
+  void read_file(std::span<std::byte> to);
 
   const Contents& contents_;
   std::ifstream file_;
   NpyHeader array_;
+  std::vector<std::byte> reordered_;  // all of an array that is big-endian or in Fortran order
   uint64_t size_bytes_ = 0;
   uint64_t position_ = 0;
 };

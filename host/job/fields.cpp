@@ -38,6 +38,14 @@ const std::string& Field::string() const {
   return node_->as_string()->get();
 }
 
+std::string Field::macro_value() const {
+  if (node_->is_boolean()) return node_->as_boolean()->get() ? "1" : "0";
+  if (node_->is_integer()) return std::to_string(node_->as_integer()->get());
+  if (is_float()) return fmt::format("{:#}", node_->as_floating_point()->get());
+  if (!is_string()) fail_type("a string, a number or a boolean");
+  return string();
+}
+
 int64_t Field::integer(int64_t min, int64_t max) const {
   if (!node_->is_integer()) fail_type("an integer");
   const int64_t value = node_->as_integer()->get();
@@ -69,7 +77,13 @@ std::filesystem::path Field::path() const {
   if (std::ranges::any_of(text, [](unsigned char letter) { return letter < ' '; })) {
     fail(fmt::format("the path {} holds a control character; separate folders with /", in_quotes(text)));
   }
-  return utf8_path(*source_->path).parent_path() / utf8_path(text);
+  const std::filesystem::path folder = utf8_path(*source_->path).parent_path();
+  // Outside Windows a backslash can be part of a name, but seldom is.
+  if (std::error_code ignored; std::filesystem::exists(folder / utf8_path(text), ignored))
+    return folder / utf8_path(text);
+  std::string portable = text;
+  std::ranges::replace(portable, '\\', '/');
+  return folder / utf8_path(portable);
 }
 
 std::vector<Field> Field::elements() const {
@@ -126,15 +140,6 @@ void Field::allow_only(Keys keys, bool (*also)(std::string_view)) const {
   for (const Field& entry : entries()) {
     if (std::ranges::count(keys, entry.key_) != 0 || (also != nullptr && also(entry.key_))) continue;
     entry.fail("unknown key " + in_quotes(entry.key_) + suggest(entry.key_, keys));
-  }
-}
-
-void Field::refuse(Keys keys, std::string_view feature) const {
-  for (const std::string_view key : keys) {
-    if (const auto field = find(key)) {
-      field->fail(fmt::format("{} is for {}, which sm5 does not support", in_quotes(key), feature),
-                  ErrorCode::unsupported);
-    }
   }
 }
 

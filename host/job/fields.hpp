@@ -36,6 +36,8 @@ class Field {
   bool is_table() const { return node_->is_table(); }
 
   const std::string& string() const;
+  // A string, number or boolean as HLSL would spell it.
+  std::string macro_value() const;
   int64_t integer(int64_t min = 0, int64_t max = std::numeric_limits<int64_t>::max()) const;
   // A number that the type can hold, not yet rounded to it.
   double number(ValueType type) const;
@@ -53,8 +55,6 @@ class Field {
   std::optional<Field> at_most_one_of(Keys keys) const;
   // `also` accepts keys that no list can hold.
   void allow_only(Keys keys, bool (*also)(std::string_view) = nullptr) const;
-  // For keys of the format that need a feature which sm5 lacks.
-  void refuse(Keys keys, std::string_view feature) const;
 
  private:
   const toml::table& table() const;

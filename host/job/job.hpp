@@ -62,6 +62,7 @@ struct JobBinding {
   std::string name;                                      // a register or an HLSL name
   std::variant<JobView, Contents::Data, Sampler> value;  // the data are constants in place
   Location where;
+  bool is_hlsl_name = false;  // even if it reads as a register
 };
 
 struct BufferOffset {
@@ -82,6 +83,7 @@ struct DispatchStep {
   Placed<std::filesystem::path> shader;
   std::variant<Direct, BufferOffset, Draw> groups;
   std::vector<JobBinding> bindings;
+  HlslOptions hlsl;
 };
 
 struct CopyCounterStep {

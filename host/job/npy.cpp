@@ -32,8 +32,8 @@ class HeaderParser {
     sequence("{", "}", [&] {
       const std::string_view key = string();
       expect(":");
-      if (key == "descr") {
-        element_bytes = type_bytes(0);
+      if (key == "descr" && !element_bytes) {
+        element_bytes = type_bytes(0, 0);
       } else if (key == "shape") {
         sizes = shape();
       } else if (key == "fortran_order") {
@@ -44,10 +44,8 @@ class HeaderParser {
       }
     });
     if (!element_bytes || !sizes) fail_damaged(file_, "its header lacks the type or the shape");
-    if (fortran_order && std::ranges::count_if(*sizes, [](uint64_t size) { return size > 1; }) > 1) {
-      refuse("is in Fortran order; save numpy.ascontiguousarray(array)");
-    }
-    return {element_, *sizes, array_bytes(*element_bytes, *sizes)};
+    fortran_order &= std::ranges::count_if(*sizes, [](uint64_t size) { return size > 1; }) > 1;
+    return {element_, *sizes, array_bytes(*element_bytes, *sizes), *element_bytes, fortran_order, big_endian_};
   }
 
  private:
@@ -111,34 +109,55 @@ class HeaderParser {
   }
 
   // A type is a code such as '<f4', or a list of members: (name, type) or (name, type, shape).
-  uint64_t type_bytes(int depth) {
+  uint64_t type_bytes(int depth, uint64_t offset) {
     if (depth > kMaxNesting) fail_damaged(file_, "its type is nested too deeply");
-    if (!at("[")) return scalar_bytes(string(), depth == 0);
+    if (!at("[")) return scalar_bytes(string(), depth == 0, offset);
     uint64_t bytes = 0;
     sequence("[", "]", [&] {
       expect("(");
       string();
       expect(",");
-      const uint64_t member_bytes = type_bytes(depth + 1);
-      bytes += array_bytes(member_bytes, take(",") ? shape() : std::vector<uint64_t>{});
+      const size_t first_number = big_endian_.size();
+      const uint64_t member_bytes = type_bytes(depth + 1, offset + bytes);
+      const uint64_t all_bytes = array_bytes(member_bytes, take(",") ? shape() : std::vector<uint64_t>{});
+      repeat_numbers(first_number, member_bytes, all_bytes);
+      bytes += all_bytes;
       expect(")");
     });
     return bytes;
   }
 
-  uint64_t scalar_bytes(std::string_view code, bool is_element) {
+  // For a member that is an array: the big-endian numbers of its first element stand in each.
+  void repeat_numbers(size_t first, uint64_t stride, uint64_t all_bytes) {
+    constexpr size_t kMostNumbers = 1 << 16;
+    if (all_bytes == 0) big_endian_.resize(first);
+    const size_t end = big_endian_.size();
+    for (uint64_t shift = stride; shift < all_bytes && first < end; shift += stride) {
+      if (big_endian_.size() > kMostNumbers) refuse("has structures too large to swap; save it little-endian");
+      for (size_t i = first; i < end; ++i)
+        big_endian_.push_back({big_endian_[i].byte_offset + shift, big_endian_[i].bytes});
+    }
+  }
+
+  uint64_t scalar_bytes(std::string_view code, bool is_element, uint64_t offset) {
     if (code.size() < 3 || std::string_view("uifcbV").find(code[1]) == std::string_view::npos) {
       refuse("has the type " + in_quotes(code) + ", which is not a number");
     }
-    if (code[0] == '>') refuse("is big-endian; save array.astype(array.dtype.newbyteorder('<'))");
     if (is_element) element_ = code.substr(1);
-    code.remove_prefix(2);
-    return take_size(code);
+    std::string_view digits = code.substr(2);
+    const uint64_t bytes = take_size(digits);
+    if (code[0] == '>' && code[1] != 'V' && bytes > 1) {
+      const uint64_t part = code[1] == 'c' ? bytes / 2 : bytes;
+      big_endian_.push_back({offset, part});
+      if (part != bytes) big_endian_.push_back({offset + part, part});
+    }
+    return bytes;
   }
 
   std::string_view rest_;
   const std::string& file_;
   std::string element_;
+  std::vector<NpyHeader::Number> big_endian_;
 };
 
 }  // namespace

@@ -16,12 +16,21 @@ inline bool is_npy(const std::filesystem::path& path) {
 }
 
 struct NpyHeader {
+  struct Number {
+    uint64_t byte_offset, bytes;
+  };
+
   std::string element;  // such as "f4"; empty for an array of structures
   std::vector<uint64_t> shape;
   uint64_t data_bytes = 0;  // what its shape and type add up to
+  uint64_t element_bytes = 0;
+  bool fortran_order = false;
+  std::vector<Number> big_endian;  // within an element
+
+  bool is_plain() const { return !fortran_order && big_endian.empty(); }
 };
 
-// Leaves `stream` at the data, which are little-endian and in C order. `file` names it in messages.
+// Leaves `stream` at the data. `file` names it in messages.
 NpyHeader read_npy_header(std::istream& stream, const std::string& file);
 
 std::string make_npy_header(ValueType type, const std::vector<uint64_t>& shape);

@@ -7,6 +7,7 @@
 #include "host/job/errors.hpp"
 #include "host/job/fields.hpp"
 #include "host/job/job.hpp"
+#include "host/job/job_text.hpp"
 #include "host/job/png.hpp"
 #include "host/job/texture_arrays.hpp"
 #include "host/platform/files.hpp"
@@ -20,7 +21,7 @@ constexpr int64_t kMaxValueCount = int64_t{1} << 40;
 ValueType parse_type(const Field& table, ValueType otherwise) {
   const auto field = table.find("type");
   if (!field) return otherwise;
-  const auto known = std::ranges::find(kValueTypeNames, field->string());
+  const auto known = std::ranges::find(kValueTypeNames, lower_case(field->string()));
   if (known == kValueTypeNames.end()) {
     field->fail(fmt::format("unknown type {}; the types are {}", in_quotes(field->string()),
                             "u32, i32, f32, f64, f16, u16, i16, u8 and i8"));
@@ -169,39 +170,8 @@ std::vector<Field> named_tables(const Field& root, std::string_view kind) {
   return tables ? tables->entries() : std::vector<Field>{};
 }
 
-// toml++ limits how deeply values nest, but recurses without limit on the parts of a.dotted.key.
-void check_key_depth(std::string_view text, const std::string& file) {
-  constexpr int kMaxDots = 16;
-  uint32_t line = 1;
-  int dots = 0;
-  char closer = 0;  // of the string or comment that the scan is in
-  for (size_t i = 0; i < text.size(); ++i) {
-    const char letter = text[i];
-    if (letter == '\n') {
-      ++line;
-      dots = 0;
-      closer = 0;
-    } else if (closer != 0) {
-      if (letter == closer) closer = 0;
-      if (letter == '\\' && closer == '"') ++i;
-    } else if (letter == '"' || letter == '\'' || letter == '#') {
-      closer = letter == '#' ? '\n' : letter;
-    } else if (letter == ',') {
-      dots = 0;
-    } else if (letter == '.' && ++dots > kMaxDots) {
-      throw Error(ErrorCode::invalid_job, "too many dots for a key, or a list without its commas", {file, line});
-    }
-  }
-}
-
-toml::table parse_toml(std::string_view text, const std::string& file) {
-  if (text.starts_with("DXBC")) {
-    throw Error(ErrorCode::invalid_job, "this is a shader; name it in a job file's [[step]], and run that", {file});
-  }
-  if (text.find('\0') != std::string_view::npos) {
-    throw Error(ErrorCode::invalid_job, "this is binary or UTF-16, but a job file is UTF-8 text", {file});
-  }
-  check_key_depth(text, file);
+toml::table parse_toml(std::string_view saved, const std::string& file) {
+  const std::string text = job_text(std::as_bytes(std::span(saved)), file);
   try {
     return toml::parse(text, file);
   } catch (const toml::parse_error& error) {

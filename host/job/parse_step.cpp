@@ -78,7 +78,7 @@ std::vector<JobBinding> parse_bindings(const Field& step, const Job& job) {
       bindings.push_back({std::string(entry.key()), parse_bound_value(entry, job), entry.where()});
     } else if (entry.key() == "bind") {
       for (const Field& named : entry.entries()) {
-        bindings.push_back({std::string(named.key()), parse_bound_value(named, job), named.where()});
+        bindings.push_back({std::string(named.key()), parse_bound_value(named, job), named.where(), true});
       }
     }
   }
@@ -139,9 +139,10 @@ Draw parse_draw(const Field& extent, const Field& step, const Job& job) {
 
 DispatchStep parse_dispatch(const Field& step, const Field& shader, const Job& job) {
   DispatchStep result{{shader.path(), shader.where()}};
-  if (result.shader.value.extension() == ".hlsl") {
-    shader.fail("sm5 does not compile HLSL; name the bytecode that `fxc /T cs_5_0 /Fo` makes of it",
-                ErrorCode::unsupported);
+  if (const auto entry = step.find("entry")) result.hlsl.entry = entry->string();
+  if (const auto target = step.find("target")) result.hlsl.target = target->string();
+  if (const auto defines = step.find("defines")) {
+    for (const Field& macro : defines->entries()) result.hlsl.defines.emplace(macro.key(), macro.macro_value());
   }
   const auto size = step.at_most_one_of({"groups", "indirect", "pixels", "vertices", "primitives", "patches"});
   if (!size)
@@ -175,9 +176,9 @@ CopyCounterStep parse_copy_counter(const Field& step, const Field& copy, const J
 }  // namespace
 
 Step parse_step(const Field& step, const Job& job) {
-  step.refuse({"entry", "target", "defines"}, "HLSL source");
-  step.allow_only({"shader", "groups", "indirect", "pixels", "vertices", "primitives", "patches", "domain", "inputs",
-                   "outputs", "patch_constants", "copy_counter", "bind", "t0", "u0", "cb0", "s0"},
+  step.allow_only({"shader",       "entry",      "target",  "defines", "groups", "indirect", "pixels",
+                   "vertices",     "primitives", "patches", "domain",  "inputs", "outputs",  "patch_constants",
+                   "copy_counter", "bind",       "t0",      "u0",      "cb0",    "s0"},
                   is_register);
   const auto action = step.at_most_one_of({"shader", "copy_counter"});
   if (!action) step.fail("a step needs \"shader\" or \"copy_counter\"");

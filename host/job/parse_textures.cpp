@@ -13,10 +13,16 @@ namespace {
 
 // The position of `text` among the names.
 size_t choose(const Field& field, std::string_view text, std::span<const std::string_view> names) {
-  const auto found = std::ranges::find(names, text);
+  const auto found = std::ranges::find(names, lower_case(text), lower_case);
   if (found == names.end())
     field.fail(fmt::format("unknown {} {}{}", field.key(), in_quotes(text), suggest(text, names)));
   return static_cast<size_t>(found - names.begin());
+}
+
+// In capitals, and without the prefix that Direct3D's headers give it.
+std::string bare_name(const Field& field, std::string_view prefix) {
+  const std::string name = upper_case(field.string());
+  return name.starts_with(prefix) ? name.substr(prefix.size()) : name;
 }
 
 uint32_t count_or(const Field& table, std::string_view key, uint32_t otherwise) {
@@ -44,9 +50,10 @@ void parse_filter(const Field& field, Sampler& sampler) {
   constexpr std::array<uint32_t, 9> kNumbers{0x00, 0x01, 0x04, 0x05, 0x10, 0x11, 0x14, 0x15, 0x55};
   constexpr std::pair<std::string_view, Reduction> kPrefixes[] = {
       {"COMPARISON_", Reduction::COMPARISON}, {"MINIMUM_", Reduction::MINIMUM}, {"MAXIMUM_", Reduction::MAXIMUM}};
-  std::string_view name = field.string();
+  const std::string whole = bare_name(field, "D3D11_FILTER_");
+  std::string_view name = whole;
   for (const auto& [prefix, reduction] : kPrefixes) {
-    if (!field.string().starts_with(prefix)) continue;
+    if (!whole.starts_with(prefix)) continue;
     name.remove_prefix(prefix.size());
     sampler.reduction = reduction;
   }
@@ -59,19 +66,21 @@ void parse_address(const Field& field, Sampler& sampler) {
   if (modes.size() != 3) field.fail("\"address\" is one mode, or a list of three");
   const std::array members{&sampler.address_u, &sampler.address_v, &sampler.address_w};
   for (size_t axis = 0; axis < 3; ++axis)
-    *members[axis] = static_cast<AddressMode>(1 + choose(modes[axis], modes[axis].string(), kNames));
+    *members[axis] =
+        static_cast<AddressMode>(1 + choose(modes[axis], bare_name(modes[axis], "D3D11_TEXTURE_ADDRESS_"), kNames));
 }
 
 }  // namespace
 
 Format parse_format(const Field& field) {
-  if (const auto format = parse_format(field.string())) return *format;
-  if (const std::string_view reason = reason_for_refusing(field.string()); !reason.empty()) {
+  const std::string name = bare_name(field, "DXGI_FORMAT_");
+  if (const auto format = parse_format(name)) return *format;
+  if (const std::string_view reason = reason_for_refusing(name); !reason.empty()) {
     field.fail(fmt::format("{}: {}", in_quotes(field.string()), reason), ErrorCode::unsupported);
   }
   std::vector<std::string_view> names;
   for (const FormatInfo& info : format_table()) names.push_back(info.name);
-  field.fail("unknown format " + in_quotes(field.string()) + suggest(field.string(), names));
+  field.fail("unknown format " + in_quotes(field.string()) + suggest(name, names));
 }
 
 TextureDescription parse_texture_shape(const Field& table) {
@@ -94,7 +103,7 @@ Sampler parse_sampler(const Field& table) {
   if (const auto compare = table.find("compare")) {
     constexpr std::array<std::string_view, 8> kNames{"NEVER",   "LESS",      "EQUAL",         "LESS_EQUAL",
                                                      "GREATER", "NOT_EQUAL", "GREATER_EQUAL", "ALWAYS"};
-    sampler.compare = static_cast<Comparison>(1 + choose(*compare, compare->string(), kNames));
+    sampler.compare = static_cast<Comparison>(1 + choose(*compare, bare_name(*compare, "D3D11_COMPARISON_"), kNames));
   }
   if (const auto border = table.find("border")) {
     const std::vector<Field> channels = border->elements();

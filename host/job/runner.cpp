@@ -7,6 +7,7 @@
 #include "host/job/contents.hpp"
 #include "host/job/errors.hpp"
 #include "host/job/texture_arrays.hpp"
+#include "host/platform/system.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -42,6 +43,22 @@ void check_texture_contents(const JobTexture& given, const Contents& contents, c
               contents.where);
 }
 
+void check_total_size(const Job& job, DeviceKind kind) {
+  // A small job is not worth asking the system about.
+  constexpr uint64_t kSmall = uint64_t{64} << 20;
+  uint64_t total = 0;
+  for (const auto& [name, contents] : job.buffers) {
+    total += ContentsReader(contents).size_bytes();
+    const bool past_limit = total > kMaxResourceBytes;
+    if (!past_limit && (total < kSmall || kind != DeviceKind::cpu || total <= available_memory_bytes())) continue;
+    throw Error(ErrorCode::out_of_memory,
+                fmt::format("there is not enough memory: with {} the resources come to {} MiB, and {} {} MiB",
+                            in_quotes(name), total >> 20, past_limit ? "a job's limit is" : "this machine has",
+                            (past_limit ? kMaxResourceBytes : available_memory_bytes()) >> 20),
+                contents.where);
+  }
+}
+
 void upload(const Contents& contents, const DeviceBuffer& buffer) {
   ContentsReader reader(contents);
   for_each_chunk(buffer.size_bytes(), [&](uint64_t offset, std::span<std::byte> chunk) {
@@ -53,6 +70,7 @@ void upload(const Contents& contents, const DeviceBuffer& buffer) {
 }  // namespace
 
 JobRunner::JobRunner(Job job, Device device) : job_(std::move(job)), device_(std::move(device)) {
+  check_total_size(job_, device_.kind());
   for (const auto& [name, contents] : job_.buffers) {
     const ContentsReader reader(contents);
     const TextureDescription* shape = texture(name) != nullptr ? &texture(name)->description : nullptr;
@@ -66,6 +84,7 @@ JobRunner::JobRunner(Job job, Device device) : job_(std::move(job)), device_(std
     std::visit([&](const auto& action) { planner.add(action, step.where); }, step.value);
   }
   calls_ = planner.take_calls();
+  warnings_ = planner.warnings();
   for (const Expectation& expectation : job_.expectations) {
     const std::string& name = expectation.resource;
     if (expectation.values) check_shape(*expectation.values, name, buffers_.at(name).bytes.size_bytes());

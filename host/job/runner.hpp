@@ -12,6 +12,8 @@
 
 namespace sm5::detail {
 
+constexpr uint64_t kMaxResourceBytes = uint64_t{64} << 30;  // of a job, in all
+
 struct Mismatch {
   std::string resource;
   std::string message;
@@ -25,6 +27,8 @@ class JobRunner {
 
   // Gives the resources their first contents, and runs the steps. The time is that of the steps alone.
   std::chrono::duration<double> run();
+
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
   // These two are for after a run.
   std::vector<Mismatch> mismatches() const;
@@ -42,6 +46,7 @@ class JobRunner {
   Device device_;
   JobBuffers buffers_;
   std::vector<DeviceCall> calls_;
+  std::vector<std::string> warnings_;
   bool uploaded_ = false;
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "host/job/errors.hpp"
 #include "host/runtime/access.hpp"
 #include "host/runtime/binding_names.hpp"
@@ -58,7 +60,7 @@ const BufferView& require_counter(const JobBuffers& buffers, const std::string& 
 }
 
 void StepPlanner::add(const DispatchStep& step, const Location& where) {
-  const Shader& shader = load(step.shader);
+  const Shader& shader = load(step);
   placed_at(step.shader.where, [&] { check_feature_level(*Access::program(shader), level_); });
   const std::vector<Binding> bindings = bind_all(shader, step.bindings);
   if (const auto* draw = std::get_if<Draw>(&step.groups)) return add_draw(shader, *draw, bindings, where);
@@ -97,10 +99,15 @@ void StepPlanner::add(const CopyCounterStep& step, const Location& where) {
   calls_.push_back({[=, bytes = to.bytes](Device& device) { device.copy_counter(bytes, offset, from); }, where});
 }
 
-const Shader& StepPlanner::load(const Placed<std::filesystem::path>& path) {
-  const auto known = shaders_.find(path.value);
-  if (known != shaders_.end()) return known->second;
-  return shaders_.emplace(path.value, placed_at(path.where, [&] { return device_.load(path.value); })).first->second;
+const Shader& StepPlanner::load(const DispatchStep& step) {
+  const ShaderKey key{step.shader.value, step.hlsl.entry, step.hlsl.target, step.hlsl.defines};
+  if (const auto known = shaders_.find(key); known != shaders_.end()) return known->second;
+  return placed_at(step.shader.where, [&] {
+    const Shader& shader = shaders_.emplace(key, Shader::from_file(step.shader.value, step.hlsl)).first->second;
+    warnings_.insert(warnings_.end(), shader.warnings().begin(), shader.warnings().end());
+    compile_now(device_, shader);
+    return std::cref(shader);
+  });
 }
 
 std::vector<Binding> StepPlanner::bind_all(const Shader& shader, const std::vector<JobBinding>& bindings) {
@@ -108,7 +115,10 @@ std::vector<Binding> StepPlanner::bind_all(const Shader& shader, const std::vect
   const Program& program = *Access::program(shader);
   std::map<DeclaredRegister, uint32_t> bound_on_line;
   std::set<std::string> counted;
-  for (const JobBinding& binding : bindings) {
+  for (JobBinding binding : bindings) {
+    const auto named = std::ranges::find(program.declarations.resources, binding.name, &Resource::name);
+    if (binding.is_hlsl_name && is_register(binding.name) && named != program.declarations.resources.end())
+      binding.name = register_name(*named);
     const auto at = placed_at(binding.where, [&] { return find_binding(program, binding.name); });
     if (!at) continue;
     const Resource& declared = program.declarations.resources[at->resource];

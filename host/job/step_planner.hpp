@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "host/job/job.hpp"
@@ -41,9 +42,12 @@ class StepPlanner {
 
   // They set every counter that they use, so they can be repeated.
   std::vector<DeviceCall> take_calls() { return std::move(calls_); }
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  const Shader& load(const Placed<std::filesystem::path>& path);
+  using ShaderKey = std::tuple<std::filesystem::path, std::string, std::string, decltype(HlslOptions::defines)>;
+
+  const Shader& load(const DispatchStep& step);
   std::vector<Binding> bind_all(const Shader& shader, const std::vector<JobBinding>& bindings);
   void add_draw(const Shader& shader, const Draw& draw, const std::vector<Binding>& bindings, const Location& where);
   Binding bind(const Resource& declared, const JobBinding& binding, std::set<std::string>& counted);
@@ -52,7 +56,8 @@ class StepPlanner {
   Device device_;
   JobBuffers& buffers_;
   FeatureLevel level_;
-  std::map<std::filesystem::path, Shader> shaders_;
+  std::map<ShaderKey, Shader> shaders_;
+  std::vector<std::string> warnings_;
   std::vector<DeviceCall> calls_;
 };
 

@@ -9,7 +9,7 @@
 #include <string>
 #include <system_error>
 
-#include "sm5/error.hpp"
+#include "mapping/text/decode.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -90,6 +90,29 @@ std::vector<std::byte> read_file(const fs::path& path, size_t max_bytes) {
   }
   if (stream.bad()) fail(path, "read", last_error().message());
   return bytes;
+}
+
+std::string quote_line(const Location& where) {
+  if (std::error_code ignored; where.line == 0 || !fs::is_regular_file(where.file, ignored)) return "";
+  try {
+    return excerpt(decode_text(read_file(where.file)).value_or(""), where.line, where.column);
+  } catch (const Error&) {
+    return "";
+  }
+}
+
+TemporaryFolder::TemporaryFolder() {
+  std::random_device random;
+  std::error_code error;
+  path_ = fs::current_path() / fs::temp_directory_path(error) / fmt::format("sm5-{:08x}{:08x}", random(), random());
+  if (!error && !fs::create_directory(path_, error) && !error) error = std::make_error_code(std::errc::file_exists);
+  if (!error) fs::permissions(path_, fs::perms::owner_all, error);
+  if (error) throw Error(ErrorCode::file, "cannot make a temporary folder; check TMPDIR: " + error.message());
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
 }
 
 void write_file_atomically(const fs::path& path, std::span<const std::byte> bytes) {

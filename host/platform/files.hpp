@@ -4,15 +4,35 @@
 #include <cstddef>
 #include <filesystem>
 #include <span>
+#include <string>
 #include <vector>
+
+#include "sm5/error.hpp"
 
 namespace sm5::detail {
 
 // Pipes and devices are read too, so `max_bytes` is what ends an endless one.
 std::vector<std::byte> read_file(const std::filesystem::path& path, size_t max_bytes = size_t{64} << 20);
 
+// The line of a text file, with a caret below the column. Empty if there is none, or it cannot be read again.
+std::string quote_line(const Location& where);
+
 // A reader sees the old contents or the new, and a failure leaves the old. A link is followed, not replaced. What is
 // not a regular file, such as /dev/stdout, is written in place.
 void write_file_atomically(const std::filesystem::path& path, std::span<const std::byte> bytes);
+
+// A new folder that only this user can enter. It goes with all that it holds.
+class TemporaryFolder {
+ public:
+  TemporaryFolder();
+  ~TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
 
 }  // namespace sm5::detail

@@ -33,6 +33,9 @@ struct Access {
   static const auto& value(const Binding& binding) { return binding.value_; }
 };
 
+// Where otherwise its first dispatch would.
+void compile_now(const Device& device, const Shader& shader);
+
 // Each throws what the Device's call would for these arguments, and runs nothing.
 void check_bindings(const Device& device, const Shader& shader, const std::vector<Binding>& bindings);
 // Returns the groups that run it.

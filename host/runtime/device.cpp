@@ -91,9 +91,14 @@ std::string Device::name() const { return state_->backend->name(); }
 
 CUstream_st* Device::stream() const { return state_->backend->stream(); }
 
+void detail::compile_now(const Device& device, const Shader& shader) {
+  DeviceState& state = *Access::state(device);
+  state.kernels.find_or_compile(*state.backend, shader);
+}
+
 Shader Device::load(const std::filesystem::path& path) {
   Shader shader = Shader::from_file(path);
-  state_->kernels.find_or_compile(*state_->backend, shader);
+  compile_now(*this, shader);
   return shader;
 }
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "host/cuda/compiler.hpp"
-#include "host/platform/files.hpp"
+#include "host/hlsl/compile.hpp"
 #include "host/runtime/access.hpp"
 #include "mapping/cuda/emit.hpp"
 #include "mapping/cuda/launch_function.hpp"
@@ -25,15 +25,24 @@ std::string chosen_name(const Program& program, const std::string& name) {
 
 Shader::Shader(std::shared_ptr<const ShaderState> state) : state_(std::move(state)) {}
 
-Shader Shader::from_file(const std::filesystem::path& path) {
-  const std::vector<std::byte> contents = read_file(path);
-  return from_memory(contents.data(), contents.size(), path.string());
+Shader Shader::from_file(const std::filesystem::path& path) { return from_file(path, {}); }
+
+Shader Shader::from_file(const std::filesystem::path& path, const HlslOptions& options) {
+  return Access::shader(std::make_shared<Program>(make_runnable(load_shader(path, options))));
 }
 
 Shader Shader::from_memory(const void* data, size_t size, const std::string& name) {
-  if (data == nullptr && size != 0) throw Error(ErrorCode::invalid_argument, "the shader's pointer is null", {name});
-  return Access::shader(std::make_shared<Program>(read_program({static_cast<const std::byte*>(data), size}, name)));
+  return from_memory(data, size, name, {});
 }
+
+Shader Shader::from_memory(const void* data, size_t size, const std::string& name, const HlslOptions& options) {
+  if (data == nullptr && size != 0) throw Error(ErrorCode::invalid_argument, "the shader's pointer is null", {name});
+  const std::span contents(static_cast<const std::byte*>(data), size);
+  return Access::shader(std::make_shared<Program>(make_runnable(
+      is_hlsl(contents, name) ? compile_hlsl(contents, name, false, options) : decode_shader(contents, name))));
+}
+
+const std::vector<std::string>& Shader::warnings() const { return state_->program->warnings; }
 
 std::array<uint32_t, 3> Shader::group_size() const { return state_->program->declarations.group_size; }
 

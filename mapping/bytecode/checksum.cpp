@@ -37,27 +37,29 @@ void mix_blocks(State& state, std::span<const std::byte> bytes) {
 }
 
 // The last block always starts with the length in bits and ends with a second length. The tail shares it if it fits.
-std::vector<std::byte> final_blocks(std::span<const std::byte> tail, uint32_t message_size) {
+std::vector<std::byte> final_blocks(std::span<const std::byte> tail, uint32_t first_length, uint32_t second_length) {
   const bool fits = tail.size() < kBlockSize - 8;
   std::vector<std::byte> blocks;
-  if (fits) append_word(blocks, 8 * message_size);
+  if (fits) append_word(blocks, first_length);
   blocks.insert(blocks.end(), tail.begin(), tail.end());
   blocks.push_back(std::byte{0x80});
   if (!fits) {
     blocks.resize(kBlockSize);
-    append_word(blocks, 8 * message_size);
+    append_word(blocks, first_length);
   }
   blocks.resize((fits ? kBlockSize : 2 * kBlockSize) - 4);
-  append_word(blocks, 2 * message_size + 1);
+  append_word(blocks, second_length);
   return blocks;
 }
 
 }  // namespace
 
-std::array<uint32_t, 4> checksum(std::span<const std::byte> message) {
+std::array<uint32_t, 4> checksum(std::span<const std::byte> message, bool for_debug_layer) {
+  const auto size = static_cast<uint32_t>(message.size());
   State state{0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476};
   mix_blocks(state, message);
-  mix_blocks(state, final_blocks(message.last(message.size() % kBlockSize), static_cast<uint32_t>(message.size())));
+  mix_blocks(state, final_blocks(message.last(message.size() % kBlockSize), for_debug_layer ? 16 * size + 15 : 8 * size,
+                                 for_debug_layer ? 4 * size | 0x10000000 : 2 * size + 1));
   return state;
 }
 

@@ -10,6 +10,7 @@ namespace {
 constexpr uint32_t kVersionOffset = 20, kSizeOffset = 24, kCountOffset = 28, kHeaderSize = 32;
 constexpr uint32_t kVersion = 1;
 constexpr uint32_t kChunkHeaderSize = 8;
+constexpr uint64_t kMostChunks = 256;
 
 void append_tag(std::vector<std::byte>& bytes, std::string_view tag) {
   for (const char letter : tag) bytes.push_back(static_cast<std::byte>(letter));
@@ -27,6 +28,9 @@ Chunks read_container(const ByteView& file) {
   const ByteView container = file.part(0, size, "the container");
   const ByteView offsets = container.part(kHeaderSize, uint64_t{4} * file.word(kCountOffset), "the list of chunks");
 
+  if (offsets.size() > 4 * kMostChunks)
+    file.fail(kCountOffset, fmt::format("a container has at most {} chunks", kMostChunks));
+
   Chunks chunks;
   for (uint64_t entry = 0; entry < offsets.size(); entry += 4) {
     const uint64_t offset = offsets.word(entry);
@@ -40,11 +44,19 @@ Chunks read_container(const ByteView& file) {
     } else if (header.starts_with("RDEF")) {
       chunks.reflection = payload("the reflection chunk (RDEF)");
     } else {
-      payload("a chunk");
-      chunks.has_dxil |= header.starts_with("DXIL");
+      std::string tag(4, ' ');
+      for (uint32_t i = 0; i < 4; ++i) tag[i] = static_cast<char>(header.word(0) >> 8 * i);
+      chunks.others.push_back({tag, payload("a chunk")});
     }
   }
   return chunks;
+}
+
+bool has_right_checksum(std::span<const std::byte> file) {
+  const ByteView bytes(file, "", "");
+  const std::array stated{bytes.word(4), bytes.word(8), bytes.word(12), bytes.word(16)};
+  const std::span summed = file.first(bytes.word(kSizeOffset)).subspan(kVersionOffset);
+  return stated == checksum(summed) || stated == checksum(summed, true);
 }
 
 std::vector<std::byte> write_container(std::span<const Chunk> chunks) {

@@ -14,15 +14,22 @@ namespace sm5::detail {
 
 constexpr std::string_view kContainerTag = "DXBC";
 
-// The payloads that matter to us. They borrow the file.
+struct TaggedChunk {
+  std::string tag;
+  ByteView payload;
+};
+
+// They borrow the file.
 struct Chunks {
   std::optional<ByteView> program;
   std::optional<ByteView> reflection;
-  bool has_dxil = false;
+  std::vector<TaggedChunk> others;
 };
 
-// The checksum is not compared, since tools patch shaders without renewing it.
 Chunks read_container(const ByteView& file);
+
+// Of a container that has been read.
+bool has_right_checksum(std::span<const std::byte> file);
 
 struct Chunk {
   std::string_view tag;

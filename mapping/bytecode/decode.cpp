@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "mapping/form.hpp"
+#include "mapping/other_formats.hpp"
 #include "mapping/registers.hpp"
 
 namespace sm5::detail {
@@ -153,6 +154,8 @@ class InstructionDecoder {
 void decode_version(const ByteView& chunk, Program& program) {
   using namespace version_token;
   const uint32_t token = chunk.word(0);
+  constexpr uint32_t kLibrary = 0xfff0;
+  if (kStage.get(token) == kLibrary) refuse_other_chunk("LIBF", {program.file});
   if (kStage.get(token) >= stage_prefixes().size()) {
     chunk.fail(0, fmt::format("unknown shader stage {:#x}", kStage.get(token)));
   }
@@ -178,7 +181,7 @@ void decode_tokens(const ByteView& chunk, Program& program) {
     const uint64_t length =
         has_length_word(row->opcode, token) ? tokens.word(offset + 4) : opcode_token::kLength.get(token);
     const ByteView words = tokens.part(offset, 4 * length, row->mnemonic());
-    program.instructions.push_back(InstructionDecoder(words, *row, program.has_ranges()).decode());
+    program.append(InstructionDecoder(words, *row, program.has_ranges()).decode());
     offset += words.size();
   }
 }

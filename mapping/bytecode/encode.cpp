@@ -1,6 +1,8 @@
 #include "mapping/bytecode/encode.hpp"
 
 #include "mapping/bytecode/container.hpp"
+#include "mapping/bytecode/features.hpp"
+#include "mapping/bytecode/signatures.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -107,9 +109,9 @@ std::vector<uint32_t> encode_tokens(const Program& program) {
 }
 
 std::vector<std::byte> encode_shader(const Program& program) {
-  const Words no_elements{0, 8};  // their count, and where they would start
-  const Chunk chunks[] = {
-      {"ISGN", no_elements}, {"OSGN", no_elements}, {program.major < 5 ? "SHDR" : "SHEX", encode_tokens(program)}};
+  std::vector<Chunk> chunks = write_signatures(program);
+  chunks.push_back({program.major < 5 ? "SHDR" : "SHEX", encode_tokens(program)});
+  if (const uint32_t features = required_features(program); features != 0) chunks.push_back({"SFI0", {features, 0}});
   return write_container(chunks);
 }
 

@@ -11,7 +11,7 @@ namespace sm5::detail {
 // The payload of a SHEX or SHDR chunk.
 std::vector<uint32_t> encode_tokens(const Program& program);
 
-// A container with a valid checksum, empty signatures and no reflection.
+// A container with a valid checksum and signatures, but no names of resources.
 std::vector<std::byte> encode_shader(const Program& program);
 
 }  // namespace sm5::detail

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <map>
 
+#include "mapping/listing/comments.hpp"
 #include "mapping/listing/implied_declarations.hpp"
 #include "mapping/listing/literals.hpp"
 #include "mapping/listing/parse_operand.hpp"
+#include "mapping/other_formats.hpp"
+#include "mapping/text/words.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -27,6 +30,21 @@ const std::map<std::string, Opcode, std::less<>>& opcodes_by_name() {
   return by_name;
 }
 
+std::string suggest_instruction(std::string_view word) {
+  std::vector<std::string> spellings;
+  for (const auto& [name, opcode] : opcodes_by_name()) {
+    spellings.push_back(name);
+    for (const FormItem& item : form(opcode, false).suffixes) {
+      for (const std::string_view suffix : item.names) {
+        if (!suffix.empty()) spellings.push_back(fmt::format("{}_{}", name, suffix));
+      }
+    }
+  }
+  const std::vector<std::string_view> known(spellings.begin(), spellings.end());
+  const std::string_view stem = word.substr(0, std::min(word.find("_indexable"), word.find("_aoffimmi")));
+  return suggest(stem, known);
+}
+
 // The longest mnemonic that the word starts with, and its length. What is left of the word is suffixes.
 std::pair<Opcode, size_t> split_mnemonic(const Scanner& scanner, std::string_view word) {
   for (size_t length = word.size(); length != 0 && length != std::string_view::npos;
@@ -34,7 +52,7 @@ std::pair<Opcode, size_t> split_mnemonic(const Scanner& scanner, std::string_vie
     const auto found = opcodes_by_name().find(word.substr(0, length));
     if (found != opcodes_by_name().end()) return {found->second, length};
   }
-  scanner.fail(fmt::format("unknown instruction `{}`", word));
+  scanner.fail(fmt::format("unknown instruction `{}`{}", word, suggest_instruction(word)));
 }
 
 class InstructionParser {
@@ -87,10 +105,13 @@ class InstructionParser {
     return false;
   }
 
-  void apply_suffixes(std::string_view suffixes) {
-    while (!suffixes.empty()) {
+  void apply_suffixes(std::string_view all) {
+    for (std::string_view suffixes = all; !suffixes.empty();) {
       const std::string_view suffix = suffixes.substr(0, suffixes.find('_', 1));
-      if (!apply_suffix(suffix.substr(1))) scanner_.fail(fmt::format("{} cannot take `{}`", mnemonic(), suffix));
+      if (!apply_suffix(suffix.substr(1))) {
+        scanner_.fail(fmt::format("{} cannot take `{}`{}", mnemonic(), suffix,
+                                  suggest_instruction(fmt::format("{}{}", mnemonic(), all))));
+      }
       suffixes.remove_prefix(suffix.size());
     }
   }
@@ -149,10 +170,7 @@ class InstructionParser {
 
   // The only statement that may go on over several lines.
   void parse_immediate_constants() {
-    const auto next = [&]() -> Scanner& {
-      scanner_.skip_empty_lines();
-      return scanner_;
-    };
+    const auto next = [&]() -> Scanner& { return scanner_.across_lines(); };
     opcode_token::kDataClass.set(instruction_.token, opcode_token::kImmediateConstantsClass);
     next().expect("{");
     while (next().peek() != '}') {
@@ -225,15 +243,57 @@ class InstructionParser {
   std::map<const FormItem*, uint32_t> given_;  // suffixes
 };
 
-// Passes over what is no instruction: #line, printf's messages, and the numbers of fxc's /Ni and /No.
-bool find_statement(Scanner& scanner) {
+// Follows the #line directives of a listing with debug lines.
+class SourceTracker {
+ public:
+  explicit SourceTracker(std::vector<std::string>& files) : files_(files) {}
+
+  SourceLine current() const { return current_; }
+
+  void parse_directive(Scanner& scanner) {
+    const uint32_t line = scanner.at_digit() ? scanner.unsigned_number() : 0;
+    const std::string_view rest = scanner.rest_of_line();
+    if (const size_t first = rest.find('"'), last = rest.rfind('"'); first != last) {
+      const auto [entry, is_new] = numbers_.try_emplace(rest.substr(first + 1, last - first - 1), files_.size());
+      if (is_new) files_.push_back(printable(entry->first));
+      current_.file = entry->second;
+    }
+    current_.line = files_.empty() ? 0 : line;
+  }
+
+ private:
+  std::vector<std::string>& files_;
+  std::map<std::string_view, uint32_t> numbers_;
+  SourceLine current_;
+};
+
+// That of fxc's /Ni and /No.
+void skip_numbering(Scanner& scanner) {
+  while (scanner.at_digit()) scanner.word();
+  scanner.accept(":");
+}
+
+// Passes over what is no instruction: #line and printf's messages.
+bool find_statement(Scanner& scanner, SourceTracker& source) {
   while (scanner.skip_empty_lines()) {
-    while (scanner.at_digit()) scanner.unsigned_number();
-    scanner.accept(":");
-    if (!scanner.accept("#line") && !scanner.accept_word("printf") && !scanner.accept_word("errorf")) return true;
+    skip_numbering(scanner);
+    if (scanner.accept("#line")) {
+      source.parse_directive(scanner);
+    } else if (!scanner.accept_word("printf") && !scanner.accept_word("errorf") && !scanner.at_line_end()) {
+      return true;
+    }
     scanner.skip_line();
   }
   return false;
+}
+
+// A shader for feature level 9 is listed twice, first as Direct3D 9 would run it.
+void skip_level_9_code(Scanner& scanner, std::string_view listing) {
+  if (listing.find("// Level9 shader bytecode:") == std::string_view::npos) return;
+  for (; scanner.skip_empty_lines(); scanner.skip_line()) {
+    skip_numbering(scanner);
+    if (scanner.is_next("ps_4_0") || scanner.is_next("vs_4_0")) return;
+  }
 }
 
 void expect_line_end(Scanner& scanner) {
@@ -241,8 +301,8 @@ void expect_line_end(Scanner& scanner) {
 }
 
 void parse_profile(Scanner& scanner, Program& program) {
-  find_statement(scanner);
   const std::string_view profile = scanner.word();
+  refuse_other_profile(profile, scanner.where());
   if (const auto stage = find_name(stage_prefixes(), profile.substr(0, 2)); stage && profile.size() == 6) {
     program.stage = static_cast<Stage>(*stage);
     program.major = static_cast<uint32_t>(profile[3] - '0');
@@ -254,18 +314,31 @@ void parse_profile(Scanner& scanner, Program& program) {
 
 }  // namespace
 
+bool starts_as_listing(std::string_view text) {
+  Scanner scanner(text, "");
+  skip_numbering(scanner.across_lines());
+  const std::string_view word = scanner.word();
+  const bool is_profile = word.find('_') < 4 && word.find_first_of("0123456789") == word.find('_') + 1;
+  return (is_profile && scanner.at_line_end()) || word.starts_with("dcl_");
+}
+
 Program parse_listing(std::string_view listing, const std::string& file) {
   Scanner scanner(listing, file);
   Program program{file};
+  SourceTracker source(program.source_files);
+  skip_level_9_code(scanner, listing);
+  find_statement(scanner, source);
   parse_profile(scanner, program);
-  while (find_statement(scanner)) {
+  while (find_statement(scanner, source)) {
     const std::string_view word = scanner.word();
     if (word.empty()) scanner.fail_expecting("an instruction");
     const auto [opcode, length] = split_mnemonic(scanner, word);
-    program.instructions.push_back(InstructionParser(scanner, program, opcode).parse(word.substr(length)));
+    program.append(InstructionParser(scanner, program, opcode).parse(word.substr(length)));
+    program.instructions.back().source = source.current();
     expect_line_end(scanner);
   }
   add_implied_declarations(program);
+  program.reflection = parse_comments(listing);
   return program;
 }
 

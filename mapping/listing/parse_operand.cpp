@@ -6,6 +6,7 @@
 
 #include "mapping/listing/literals.hpp"
 #include "mapping/registers.hpp"
+#include "mapping/text/words.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -109,7 +110,9 @@ class OperandParser {
     for (const RegisterInfo& row : register_table()) {
       if (find_name({&row.name, 1}, name)) return row.type;
     }
-    scanner_.fail(fmt::format("unknown register `{}`", name));
+    std::vector<std::string_view> known;
+    for (const RegisterInfo& row : register_table()) known.push_back(row.name);
+    scanner_.fail(fmt::format("unknown register `{}`{}", name, suggest(name, known)));
   }
 
   bool declares_range(const Operand& operand, Role role) const {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "mapping/listing/literals.hpp"
+#include "mapping/text/words.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -12,18 +13,12 @@ namespace {
 constexpr size_t kNowhere = std::string::npos;
 
 char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\f'; }
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
 bool is_in_word(char c) { return is_letter(c) || (c >= '0' && c <= '9') || c == '_'; }
 bool is_in_number(char c) { return is_in_word(c) || c == '.' || c == '#' || c == '+' || c == '-'; }
 
 }  // namespace
-
-std::string lower_case(std::string_view text) {
-  std::string lowered(text);
-  std::ranges::transform(lowered, lowered.begin(), lower);
-  return lowered;
-}
 
 std::optional<uint32_t> find_name(Names names, std::string_view name) {
   for (uint32_t value = 0; value < names.size(); ++value) {
@@ -32,10 +27,26 @@ std::optional<uint32_t> find_name(Names names, std::string_view name) {
   return std::nullopt;
 }
 
+Scanner::Scanner(std::string_view text, std::string file)
+    : original_(text), text_(lower_case(text)), file_(std::move(file)) {
+  // Copying from a web page or a chat brings no-break and zero-width spaces.
+  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\x8b", "\xef\xbb\xbf"}) {
+    for (size_t at = 0; (at = text_.find(space, at)) != kNowhere;) text_.replace(at, space.size(), space.size(), ' ');
+  }
+}
+
+std::string_view Scanner::rest_of_line() {
+  const size_t start = position_;
+  skip_line();
+  return original_.substr(start, position_ - start);
+}
+
+Location Scanner::where() const { return {file_, line_, static_cast<uint32_t>(token_start_ - line_start_ + 1)}; }
+
 char Scanner::peek() {
   while (is_blank(text_[position_])) ++position_;
   token_start_ = position_;
-  if (text_[position_] == '/' && text_[position_ + 1] == '/') skip_line();
+  if (text_[position_] == ';' || (text_[position_] == '/' && text_[position_ + 1] == '/')) skip_line();
   return position_ == text_.size() ? '\n' : text_[position_];
 }
 
@@ -119,10 +130,7 @@ uint32_t Scanner::name(Names names) {
   fail_expecting(choices);
 }
 
-void Scanner::fail(const std::string& cause) const {
-  throw Error(ErrorCode::malformed_shader, cause,
-              {file_, line_, static_cast<uint32_t>(token_start_ - line_start_ + 1)});
-}
+void Scanner::fail(const std::string& cause) const { throw Error(ErrorCode::malformed_shader, cause, where()); }
 
 void Scanner::fail_expecting(std::string_view wanted) {
   const char next = peek();

@@ -10,8 +10,6 @@
 
 namespace sm5::detail {
 
-std::string lower_case(std::string_view text);
-
 // The value that has the name, in any letter case.
 std::optional<uint32_t> find_name(Names names, std::string_view name);
 
@@ -19,7 +17,8 @@ std::optional<uint32_t> find_name(Names names, std::string_view name);
 // text in lower case.
 class Scanner {
  public:
-  Scanner(std::string_view text, std::string file) : text_(lower_case(text)), file_(std::move(file)) {}
+  // It borrows the text.
+  Scanner(std::string_view text, std::string file);
 
   uint32_t line() const { return line_; }
   char peek();  // a newline at the end of the text
@@ -27,7 +26,14 @@ class Scanner {
   bool at_line_end() { return peek() == '\n'; }
   void skip_line();
   bool skip_empty_lines();  // whether anything is left
+  Scanner& across_lines() {
+    skip_empty_lines();
+    return *this;
+  }
+  std::string_view rest_of_line();  // in its own letter case
+  Location where() const;           // of what was last looked at
 
+  bool is_next(std::string_view text) { return match(text) != std::string::npos; }
   // Takes the text if it comes next. A blank in it stands for any number of blanks.
   bool accept(std::string_view text);
   bool accept_word(std::string_view text);  // only if no letter, digit or underscore follows
@@ -49,6 +55,7 @@ class Scanner {
   size_t match(std::string_view text);  // where it would end, or npos
   bool ends_word(size_t position) const;
 
+  std::string_view original_;
   std::string text_;
   std::string file_;
   size_t position_ = 0;

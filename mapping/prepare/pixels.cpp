@@ -70,12 +70,17 @@ Operand PixelRewriter::derivative(Opcode opcode, const Operand& source, const Op
 // What a helper's atomic returns is undefined, and we choose 0.
 void PixelRewriter::guard_write(Instruction instruction) {
   const bool has_result = is_destination(instruction.info().roles[0]);
-  const Operand result = instruction.operands[0];
+  Instruction in_helper = instruction;
   code_.add_if(Opcode::if_, is_helper(), false);
   code_.keep(std::move(instruction));
   if (has_result) {
     code_.add(Opcode::else_, {});
-    code_.add(Opcode::mov, {result, literal(0)});
+    in_helper.opcode = Opcode::mov;
+    in_helper.token = 0;
+    in_helper.operands = {in_helper.operands[0], literal(0)};
+    in_helper.gives_undefined = true;
+    in_helper.listed_as = "";
+    code_.keep(std::move(in_helper));
   }
   code_.add(Opcode::endif, {});
 }

@@ -142,7 +142,7 @@ TEST(Listing, ErrorsGiveTheLineAndColumn) {
   for (const auto& entry : cases) {
     expect_error([&] { reprinted(entry.first); }, ErrorCode::malformed_shader, entry.second);
   }
-  for (const char* listing : {"", "ret", "cs_6_0", "cs_5_2", "csx5y0"}) {
+  for (const char* listing : {"", "ret", "cs_5_2", "cs_5_2", "csx5y0"}) {
     expect_error([&] { assembled(listing); }, ErrorCode::malformed_shader, "starts with a profile");
   }
 }

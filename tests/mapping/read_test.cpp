@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "mapping/bytecode/container.hpp"
 #include "mapping/cuda/emit.hpp"
 #include "mapping/listing/assemble.hpp"
 #include "mapping/listing/print.hpp"
@@ -16,9 +15,7 @@ void expect_refusal(const Bytes& file, ErrorCode code, const std::string& cause)
 }
 
 TEST(Read, NamesWhatIsNotBytecode) {
-  const Chunk dxil[] = {{"DXIL", {0}}};
-  expect_refusal(write_container(dxil), ErrorCode::unsupported, "shader: this is DXIL");
-  expect_refusal(bytes_of("cs_5_0\r\nret\r\n"), ErrorCode::unsupported, "only compiled bytecode");
+  expect_refusal(bytes_of("hello\n"), ErrorCode::malformed_shader, "a listing starts with a profile");
   expect_refusal(bytes_of("\x01\x02\x03\x04"), ErrorCode::malformed_shader, "not shader bytecode");
   expect_refusal({}, ErrorCode::malformed_shader, "empty");
 }

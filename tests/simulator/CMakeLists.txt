@@ -32,6 +32,7 @@ add_library(sm5_simulator STATIC
   runtime/streams.cpp
 )
 sm5_configure_target(sm5_simulator)
+sm5_precompile_headers(sm5_simulator)
 target_include_directories(sm5_simulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(sm5_simulator PRIVATE fmt::fmt)
 # Tests run millions of threads, so even a debug build needs it fast.

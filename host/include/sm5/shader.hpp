@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -14,13 +15,25 @@ struct Access;
 struct ShaderState;
 }  // namespace detail
 
+// How HLSL is compiled. The compiler is the command in SM5_HLSL_COMPILER, or else fxc.
+struct HlslOptions {
+  std::string entry = "main";
+  std::string target = "cs_5_0";
+  std::map<std::string, std::string> defines;
+};
+
 // A validated shader. It never changes, copies share it, and any device or thread can use it.
 class Shader {
  public:
+  // Each takes bytecode, a listing, the header of fxc /Fh, or HLSL. Only HLSL heeds the options.
   static Shader from_file(const std::filesystem::path& path);
+  static Shader from_file(const std::filesystem::path& path, const HlslOptions& options);
   // `name` stands for the file in messages.
   static Shader from_memory(const void* data, std::size_t size, const std::string& name = "shader");
+  static Shader from_memory(const void* data, std::size_t size, const std::string& name, const HlslOptions& options);
 
+  // The HLSL compiler's messages, and what was amiss but did not stop the reading, such as a wrong checksum.
+  const std::vector<std::string>& warnings() const;
   std::array<std::uint32_t, 3> group_size() const;
 
   // CUDA C++ with the kernel sm5_NAME and the function launch_NAME, and a header that declares the function. Without

@@ -71,7 +71,7 @@ data = [{}, 2]
   static void expect_one_error(const Outcome& outcome, const std::string& cause) {
     EXPECT_EQ(outcome.status, 2) << cause;
     EXPECT_THAT(outcome.err, AllOf(HasSubstr("error["), HasSubstr(cause)));
-    EXPECT_EQ(std::ranges::count(outcome.err, '\n'), 1) << outcome.err;
+    EXPECT_EQ(std::ranges::count(outcome.err, '\n'), outcome.err.ends_with("^\n") ? 3 : 1) << outcome.err;
   }
 
   static void expect_timeout_then_success(const Outcome& outcome) {
@@ -97,7 +97,9 @@ TEST_F(Cli, FailedExpectation) {
 TEST_F(Cli, ABadJobIsReportedOnceAndTheRestRun) {
   const Outcome outcome = run("bad.toml wrong.toml good.toml");
   EXPECT_EQ(outcome.status, 2);
-  EXPECT_EQ(outcome.err, "bad.toml:2:1: error[invalid_job]: unknown key \"cont\"; did you mean \"count\"?\n");
+  EXPECT_EQ(outcome.err,
+            "bad.toml:2:1: error[invalid_job]: unknown key \"cont\"; did you mean \"count\"?\n"
+            "    2 | cont = 1\n      | ^\n");
   EXPECT_THAT(outcome.out, AllOf(StartsWith("FAIL bad.toml: did not complete\nFAIL wrong.toml"),
                                  EndsWith("ok   good.toml\n1 passed, 2 failed\n")));
 }
@@ -209,6 +211,44 @@ TEST_F(Cli, JsonHoldsEveryOutcome) {
 TEST_F(Cli, JsonHoldsErrorsOutsideAnyJob) {
   EXPECT_EQ(json::parse(sm5("run --json --device cuda good.toml").out)["error"]["code"], "no_device");
   EXPECT_EQ(json::parse(sm5("run --json --repeat x good.toml").out)["error"]["code"], "invalid_argument");
+}
+
+TEST_F(Cli, AnErrorInAListingShowsItsLine) {
+  write("typo.asm", "cs_5_0\r\n  atomic_add u0, l(0), l(1)\r\n");
+  write("typo.toml", "[[step]]\nshader = 'typo.asm'\ngroups = [1]");
+  EXPECT_EQ(run("typo.toml").err,
+            "typo.asm:2:3: error[malformed_shader]: unknown instruction `atomic_add`; did you mean \"atomic_iadd\"? "
+            "(from typo.toml:2:1)\n    2 |   atomic_add u0, l(0), l(1)\n      |   ^\n");
+}
+
+TEST_F(Cli, AsmAndDisasmUndoEachOther) {
+  EXPECT_EQ(sm5("disasm increment.dxbc -o listed.asm").status, 0);
+  EXPECT_EQ(read("listed.asm"), kIncrementShader);
+  write("listed.asm", kIncrementShader.substr(0, kIncrementShader.find("ret")));
+  EXPECT_EQ(sm5("asm listed.asm -o again.dxbc").status, 0);
+  EXPECT_EQ(read("again.dxbc"), read("increment.dxbc"));
+
+  write("listed.asm", "cs_5_0\nret");
+  expect_one_error(sm5("asm listed.asm -o again.dxbc"), "needs dcl_thread_group");
+  EXPECT_EQ(read("again.dxbc"), read("increment.dxbc"));
+  expect_one_error(sm5("asm listed.asm"), "name a file for it with -o");
+}
+
+TEST_F(Cli, AWrongChecksumIsAWarning) {
+  write("increment.dxbc", read("increment.dxbc").replace(4, 4, "????"));
+  const Outcome outcome = run("good.toml");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, StartsWith("sm5: warning: increment.dxbc: the checksum is wrong"));
+}
+
+TEST_F(Cli, InfoShowsBindingsAndWritesAJob) {
+  copy_from_source("tests/mapping/shaders/annotated.dxbc");
+  EXPECT_THAT(sm5("info annotated.dxbc").out,
+              AllOf(HasSubstr("group size:     64, 1, 1\nshared memory:  256 bytes"),
+                    HasSubstr("offset 48    row_major float2x4 rm (32 bytes)"), HasSubstr("offset 96      uint k[2]"),
+                    HasSubstr("u0    ap                   structured buffer, stride 20, counter")));
+  EXPECT_EQ(sm5("info --job annotated.dxbc -o start.toml").status, 0);
+  EXPECT_EQ(run("start.toml").out, "ok   start.toml\n1 passed, 0 failed\n");
 }
 
 TEST_F(Cli, AFullStandardOutputIsAnError) {

@@ -119,9 +119,23 @@ TEST_F(ContentsTest, NumpyFilesThatWouldBeMisread) {
   expect_file_refused("a.npy", npy("'<f4'", "(4611686018427387905,)", "abcd"), "impossibly large");
   expect_file_refused("a.npy", npy("'<i8'", "(1,)", "abcdefgh"), "holds int64");
   expect_file_refused("a.npy", npy("'<f8'", "(1,)", "abcdefgh"), "holds float64");
-  expect_file_refused("a.npy", npy("'>f4'", "(1,)", "abcd"), "big-endian", ErrorCode::unsupported);
-  expect_file_refused("a.npy", npy("'|u1'", "(2, 2)", "abcd", "True"), "Fortran", ErrorCode::unsupported);
   expect_file_refused("a.npy", npy("'|O'", "(1,)", "abcd"), "not a number", ErrorCode::unsupported);
+}
+
+TEST_F(ContentsTest, ArraysInAnyOrderGiveTheSameBytes) {
+  const auto bytes_in = [&](const std::string& array) {
+    write("a.npy", array);
+    const Contents contents{ValueType::u8, folder() / "a.npy"};
+    ContentsReader reader(contents);
+    std::string bytes(reader.size_bytes(), ' ');
+    reader.read(std::as_writable_bytes(std::span(bytes)));
+    return bytes;
+  };
+  EXPECT_EQ(bytes_in(npy("'>f4'", "(2,)", "dcbahgfe")), "abcdefgh");
+  EXPECT_EQ(bytes_in(npy("'>c8'", "(1,)", "dcbahgfe")), "abcdefgh");
+  EXPECT_EQ(bytes_in(npy("'|u1'", "(2, 1, 3, 2)", "agciekbhdjfl", "True")), "abcdefghijkl");
+  EXPECT_EQ(bytes_in(npy("'>u2'", "(2, 2)", "bafedchg", "True")), "abcdefgh");
+  EXPECT_EQ(bytes_in(npy("[('a', '<u2'), ('b', [('c', '|u1'), ('d', '>u2')], (2,))]", "(1,)", "abcedfhg")), "abcdefgh");
 }
 
 TEST_F(ContentsTest, EveryTruncationOfANumpyFileIsRefused) {

@@ -57,7 +57,8 @@ TEST(Parse, ReadsAByteOrderMarkAndWindowsLineEnds) {
 TEST(Parse, RefusesWhatIsNotAJob) {
   expect_refused({{"", 0, "the job is empty"},
                   {"DXBC....", 0, "this is a shader"},
-                  {std::string("\xff\xfe[\0b\0", 6), 0, "UTF-16"},
+                  {"\x01\x02", 0, "this is binary"},
+                  {"cs_5_0\nret", 0, "info --job"},
                   {"\n[buffer.a\n", 2, "not valid TOML"},
                   {buffer_2("count = 1\ncount = 2"), 3, "not valid TOML"},
                   {"\n[bufer.a]", 2, R"(unknown key "bufer"; did you mean "buffer"?)"},
@@ -145,9 +146,7 @@ TEST(Parse, RefusesWrongExpectations) {
 TEST(Parse, RefusesMissingFeaturesByName) {
   constexpr ErrorCode kUnsupported = ErrorCode::unsupported;
   expect_refused({{"[texture.t]\nformat = 'BC7_UNORM'", 2, "block-compressed", kUnsupported},
-                  {"[texture.t]\nformat = 'NV12'", 2, "video", kUnsupported},
-                  {step_4("shader = 's.hlsl'"), 4, "HLSL", kUnsupported},
-                  {dispatch_6("defines = {}"), 6, "defines", kUnsupported}},
+                  {"[texture.t]\nformat = 'NV12'", 2, "video", kUnsupported}},
                  parse);
 }
 

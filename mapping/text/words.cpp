@@ -1,4 +1,4 @@
-#include "host/job/errors.hpp"
+#include "mapping/text/words.hpp"
 
 #include <fmt/format.h>
 
@@ -9,6 +9,14 @@
 
 namespace sm5::detail {
 namespace {
+
+std::string with_letters_moved(std::string_view text, char from, char to) {
+  std::string moved(text);
+  for (char& letter : moved) {
+    if (letter >= from && letter < from + 26) letter = static_cast<char>(letter - from + to);
+  }
+  return moved;
+}
 
 bool same_letter(char a, char b) {
   return std::tolower(static_cast<unsigned char>(a)) == std::tolower(static_cast<unsigned char>(b));
@@ -32,6 +40,29 @@ size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+std::string lower_case(std::string_view text) { return with_letters_moved(text, 'A', 'a'); }
+std::string upper_case(std::string_view text) { return with_letters_moved(text, 'a', 'A'); }
+
+std::vector<std::string_view> split_words(std::string_view text) {
+  std::vector<std::string_view> words;
+  for (size_t start = 0; (start = text.find_first_not_of(" \t", start)) != std::string_view::npos;) {
+    start += words.emplace_back(text.substr(start, text.find_first_of(" \t", start) - start)).size();
+  }
+  return words;
+}
+
+bool is_identifier(std::string_view text) {
+  return !text.empty() && (text[0] < '0' || text[0] > '9') &&
+         lower_case(text).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
+}
+
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  std::ranges::replace_if(
+      shown, [](uint8_t byte) { return (byte < ' ' && byte != '\t' && byte != '\n') || byte == 0x7f; }, '?');
+  return shown;
+}
+
 std::string in_quotes(std::string_view text) { return fmt::format("{:?}", text); }
 
 std::string suggest(std::string_view word, std::span<const std::string_view> known) {
@@ -40,7 +71,10 @@ std::string suggest(std::string_view word, std::span<const std::string_view> kno
   if (known.empty()) return "";
   word = word.substr(0, kLongestWord);
   const auto distance = [&](std::string_view other) { return edit_distance(word, other.substr(0, kLongestWord)); };
-  const std::string_view nearest = *std::ranges::min_element(known, {}, distance);
+  const std::string_view nearest = *std::ranges::min_element(known, {}, [&](std::string_view other) {
+    // A letter is more often left out than mistyped.
+    return std::pair(distance(other), other.size() <= word.size());
+  });
   if (distance(nearest) <= std::min<size_t>(3, word.size() / 2)) return "; did you mean " + in_quotes(nearest) + "?";
   if (known.size() > kLongestList) return "";
   std::string list;

@@ -1,0 +1,21 @@
+// HLSL, through the compiler that the user has.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "mapping/program.hpp"
+#include "sm5/shader.hpp"
+
+namespace sm5::detail {
+
+// The decoded program, with its HLSL lines, and with the compiler's messages as warnings. `on_disk` says that `file`
+// holds the source, so that its includes are found beside it.
+Program compile_hlsl(std::span<const std::byte> source, const std::string& file, bool on_disk,
+                     const HlslOptions& options);
+
+// Bytecode, a listing, a C header or HLSL, told apart by content. It is decoded, but not validated.
+Program load_shader(const std::filesystem::path& path, const HlslOptions& options);
+
+}  // namespace sm5::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <cstdint>
+
+#include "mapping/program.hpp"
+
+namespace sm5::detail {
+
+// The optional features of Direct3D that the program needs, as the bits of an SFI0 chunk.
+uint32_t required_features(const Program& program);
+
+}  // namespace sm5::detail
