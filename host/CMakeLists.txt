@@ -32,6 +32,7 @@ if(SM5_CUDA)
   target_link_libraries(sm5 INTERFACE CUDA::cudart_static)
 endif()
 
+add_subdirectory(check)
 add_subdirectory(cpu)
 add_subdirectory(cuda)
 add_subdirectory(job)

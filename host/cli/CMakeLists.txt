@@ -9,6 +9,7 @@ add_library(sm5_cli OBJECT
   info.cpp
   json_report.cpp
   main.cpp
+  progress.cpp
   run.cpp
   saves.cpp
   shader_files.cpp

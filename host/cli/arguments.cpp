@@ -12,8 +12,8 @@
 namespace sm5::detail {
 namespace {
 
-constexpr std::array<std::string_view, 6> kCommands{"run", "translate", "asm", "disasm", "info", "devices"};
-constexpr std::array<std::string_view, 1> kMissingCommands{"check"};
+constexpr std::array<std::string_view, 7> kCommands{"run", "check", "translate", "asm", "disasm", "info", "devices"};
+
 constexpr unsigned kMaxThreads = 1024;
 
 [[noreturn]] void fail_option(std::string_view option, std::string_view wanted, std::string_view text) {
@@ -81,10 +81,24 @@ CLI::Option* add_option(CLI::App& app, const std::string& name, const std::strin
   return app.add_option(name)->description(help)->type_name(value)->each(std::move(take));
 }
 
-const CLI::App* add_run(CLI::App& app, RunCommand& run) {
-  constexpr unsigned kMaxRepeat = 10'000'000;
+// "X,Y,Z", of which the last two are 0 if left out.
+std::array<uint32_t, 3> parse_id(std::string_view option, const std::string& text) {
+  std::array<uint32_t, 3> id{};
+  std::string_view rest = text;
+  for (uint32_t& axis : id) {
+    const size_t comma = rest.find(',');
+    const auto number = parse_number<uint32_t>(rest.substr(0, comma));
+    if (!number) break;
+    axis = *number;
+    if (comma == std::string_view::npos) return id;
+    rest.remove_prefix(comma + 1);
+  }
+  fail_option(option, "X,Y,Z", text);
+}
+
+CLI::App& add_job_command(CLI::App& app, const char* name, const char* help, RunCommand& run) {
   using Text = const std::string&;
-  CLI::App& command = *app.add_subcommand("run", "Run job files and check their expectations");
+  CLI::App& command = *app.add_subcommand(name, help);
   command.add_option("JOB", run.jobs, "A job file (TOML)")->required()->type_name("");
   add_option(command, "--device", "auto|cpu|cuda[:N]", "Where to run; auto, the default, is CUDA if it can be used",
              [&](Text text) { parse_device(text, run.device); });
@@ -95,13 +109,32 @@ const CLI::App* add_run(CLI::App& app, RunCommand& run) {
              "Write a resource's bytes, or an array or picture if FILE ends in .npy or .png",
              [&](Text text) { run.saves.push_back(parse_save(text)); })
       ->take_all();
-  add_option(command, "--repeat", "N", "Time the steps over N runs after a first",
-             [&](Text text) { run.repeat = parse_count("--repeat", text, kMaxRepeat); });
   add_option(command, "--threads", "N", "Threads of the CPU device; 0, the default, is one for each core",
              [&](Text text) { run.device.threads = parse_count("--threads", text, kMaxThreads); });
   add_option(command, "--timeout", "S", "Fail a job if one dispatch takes more than S seconds",
              [&](Text text) { run.device.timeout = parse_timeout(text); });
   command.add_flag("--json", run.json, "Print one JSON document in place of the lines")->disable_flag_override();
+  constexpr unsigned kMaxRepeat = 10'000'000;
+  add_option(command, "--repeat", "N", "Time the steps over N runs after a first",
+             [&](Text text) { run.repeat = parse_count("--repeat", text, kMaxRepeat); });
+  return command;
+}
+
+const CLI::App* add_run(CLI::App& app, RunCommand& run) {
+  using Text = const std::string&;
+  CLI::App& command = add_job_command(app, "run", "Run job files and check their expectations", run);
+  add_option(command, "--trace", "X,Y,Z", "Print each instruction of the thread with this SV_DispatchThreadID",
+             [&](Text text) { run.traced_thread = parse_id("--trace", text); });
+  add_option(command, "--dump-shared", "GX,GY,GZ", "Print this group's shared memory at each barrier",
+             [&](Text text) { run.dumped_group = parse_id("--dump-shared", text); });
+  return &command;
+}
+
+const CLI::App* add_check(CLI::App& app, RunCommand& run) {
+  CLI::App& command = add_job_command(app, "check", "Run job files and report undefined behaviour", run);
+  command
+      .add_flag("--out-of-bounds", run.show_out_of_bounds, "Also count the accesses outside views, which are defined")
+      ->disable_flag_override();
   return &command;
 }
 
@@ -147,9 +180,6 @@ void check_command_name(const std::vector<std::string>& arguments) {
   if (name.starts_with('-')) {
     throw Error(ErrorCode::invalid_argument, "the command comes first, not " + in_quotes(name) + "; see sm5 --help");
   }
-  if (std::ranges::count(kMissingCommands, name) != 0) {
-    throw Error(ErrorCode::unsupported, fmt::format("this version of sm5 has no {} command", in_quotes(name)));
-  }
   throw Error(ErrorCode::invalid_argument, "unknown command " + in_quotes(name) + suggest(name, kCommands));
 }
 
@@ -167,8 +197,10 @@ Command parse_arguments(const std::vector<std::string>& arguments) {
   app.require_subcommand(1);
   app.allow_windows_style_options(false);
   app.footer(
-      "Exit status: 0 if all is well, 1 for a failed expectation or a timeout, 2 for bad input or no such device.");
+      "Exit status: 0 if all is well, 1 for a failed expectation, a finding or a timeout, 2 for bad input or no such "
+      "device.");
   const CLI::App* run_app = add_run(app, run);
+  const CLI::App* check_app = add_check(app, run);
   const CLI::App* translate_app = add_translate(app, translate);
   const CLI::App& asm_app = add_shader_command(app, "asm", "Turn a listing into bytecode", assemble.input);
   const CLI::App& disasm_app = add_shader_command(app, "disasm", "List a shader, losing no bit", disassemble.input);
@@ -184,7 +216,8 @@ Command parse_arguments(const std::vector<std::string>& arguments) {
   } catch (const CLI::ParseError& error) {
     throw Error(ErrorCode::invalid_argument, fmt::format("{}; see sm5 --help", error.what()));
   }
-  if (run_app->parsed()) return run;
+  run.device.check = check_app->parsed();
+  if (run_app->parsed() || check_app->parsed()) return run;
   if (translate_app->parsed()) return translate;
   if (asm_app.parsed()) return assemble;
   if (disasm_app.parsed()) return disassemble;

@@ -16,6 +16,7 @@ namespace sm5::detail {
 // Of several outcomes, the highest is the process's.
 enum class ExitStatus { passed = 0, failed = 1, bad_input = 2 };
 
+// Also `check`, which sets the device's option.
 struct RunCommand {
   std::vector<std::string> jobs;
   DeviceOptions device;
@@ -23,6 +24,8 @@ struct RunCommand {
   std::vector<Save> saves;
   unsigned repeat = 0;
   bool json = false;
+  bool show_out_of_bounds = false;
+  std::optional<std::array<uint32_t, 3>> traced_thread, dumped_group;
 };
 
 struct TranslateCommand {

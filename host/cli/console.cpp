@@ -10,27 +10,23 @@
 #include "host/platform/files.hpp"
 
 namespace sm5::detail {
-namespace {
-
-// There is nowhere left to report a failure of this.
-void write_to_stderr(const std::string& line) { std::fwrite(line.data(), 1, line.size(), stderr); }
-
-}  // namespace
-
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw Error(ErrorCode::file, "cannot write to standard output: " + std::generic_category().message(errno));
   }
 }
 
-void print_note(std::string_view text) { write_to_stderr(fmt::format("sm5: {}\n", text)); }
+// There is nowhere left to report a failure of this.
+void print_aside(std::string_view lines) { std::fwrite(lines.data(), 1, lines.size(), stderr); }
 
-void print_warning(std::string_view text) { write_to_stderr(fmt::format("sm5: warning: {}\n", text)); }
+void print_note(std::string_view text) { print_aside(fmt::format("sm5: {}\n", text)); }
+
+void print_warning(std::string_view text) { print_aside(fmt::format("sm5: warning: {}\n", text)); }
 
 void print_error(const Error& error) {
   const std::string place = to_string(error.where());
-  write_to_stderr(fmt::format("{}: error[{}]: {}\n{}", place.empty() ? "sm5" : place, to_string(error.code()),
-                              error.message(), quote_line(error.where())));
+  print_aside(fmt::format("{}: error[{}]: {}\n{}", place.empty() ? "sm5" : place, to_string(error.code()),
+                          error.message(), quote_line(error.where())));
 }
 
 Error current_error() {

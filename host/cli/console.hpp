@@ -11,6 +11,7 @@ namespace sm5::detail {
 void print(std::string_view text);
 
 // These write to standard error. An error in a text file shows its line.
+void print_aside(std::string_view lines);
 void print_note(std::string_view text);
 void print_warning(std::string_view text);
 void print_error(const Error& error);

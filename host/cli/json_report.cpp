@@ -26,6 +26,39 @@ Json error_json(const Error& error) {
   return with_place({{"code", to_string(error.code())}, {"message", error.message()}}, error.where());
 }
 
+Json place_json(const InstructionPlace& place) {
+  Json object = with_place({{"instruction", place.text}}, place.where);
+  if (place.where.byte_offset != 0) object["byte_offset"] = place.where.byte_offset;
+  if (place.in_hlsl.line != 0) object["hlsl"] = with_place(Json::object(), place.in_hlsl);
+  return object;
+}
+
+Json execution_json(const Execution& execution, const std::string& message) {
+  Json object = place_json(execution.instruction);
+  object.update({{"group", execution.group}, {"thread", execution.thread}, {"message", message}});
+  return object;
+}
+
+void add_check_report(Json& job, const CheckReport& report) {
+  job.update({{"findings", Json::array()}, {"out_of_bounds", Json::array()}});
+  for (const Finding& finding : report.findings) {
+    Json object{{"kind", to_string(finding.kind)}, {"severity", finding.is_error ? "error" : "warning"}};
+    object.update(execution_json(finding.at, finding.message));
+    object.update({{"register", finding.register_name},
+                   {"name", finding.hlsl_name},
+                   {"address", finding.address},
+                   {"advice", finding.advice},
+                   {"count", finding.count}});
+    if (finding.other) object["other"] = execution_json(*finding.other, finding.other_message);
+    job["findings"].push_back(std::move(object));
+  }
+  for (const OutOfBounds& accesses : report.out_of_bounds) {
+    Json object = place_json(accesses.instruction);
+    object.update({{"register", accesses.register_name}, {"name", accesses.hlsl_name}, {"count", accesses.count}});
+    job["out_of_bounds"].push_back(std::move(object));
+  }
+}
+
 Json value_json(ValueType type, double value) {
   if (is_integer(type)) return static_cast<int64_t>(value);
   if (std::isfinite(value)) return value;
@@ -60,6 +93,7 @@ class JsonReport final : public Report {
       job["mismatches"].push_back(
           with_place({{"resource", mismatch.resource}, {"message", mismatch.message}}, mismatch.where));
     }
+    if (result.checked) add_check_report(job, *result.checked);
     if (result.timing) {
       job["first_ms"] = result.timing->first_ms;
       job["median_ms"] = result.timing->median_ms;

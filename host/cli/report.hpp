@@ -1,6 +1,7 @@
-// What `sm5 run` prints on standard output.
+// What `sm5 run` and `sm5 check` print on standard output.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -30,8 +31,12 @@ struct JobResult {
   std::vector<Mismatch> mismatches;
   std::optional<Timing> timing;
   std::vector<ShownResource> shown;
+  std::optional<CheckReport> checked;
 
-  bool passed() const { return !error && mismatches.empty(); }
+  size_t error_findings() const {
+    return checked ? std::ranges::count(checked->findings, true, &Finding::is_error) : 0;
+  }
+  bool passed() const { return !error && mismatches.empty() && error_findings() == 0; }
   bool timed_out() const { return error && error->code() == ErrorCode::timeout; }
 };
 
@@ -42,7 +47,7 @@ class Report {
   virtual void finish(size_t passed, size_t failed) = 0;
 };
 
-std::unique_ptr<Report> make_text_report();
+std::unique_ptr<Report> make_text_report(bool show_out_of_bounds);
 // Prints nothing before it is finished.
 std::unique_ptr<Report> make_json_report(const std::string& device, const std::string& device_name);
 

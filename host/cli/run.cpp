@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "host/check/tracer.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
+#include "host/cli/progress.hpp"
 #include "host/cli/report.hpp"
+#include "host/cpu/cpu_backend.hpp"
 #include "host/job/runner.hpp"
+#include "host/runtime/state.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -21,7 +25,7 @@ std::optional<Timing> run_repeatedly(JobRunner& runner, unsigned repeat) {
   return Timing{first_ms, (times[(repeat - 1) / 2] + times[repeat / 2]) / 2, times.front()};
 }
 
-JobResult run_job(const std::string& path, const RunCommand& command, const Device& device, PendingSaves& saves) {
+JobResult run_job(const std::string& path, const RunCommand& command, Device& device, PendingSaves& saves) {
   Job job = read_job(path);
   for (const std::string& name : command.prints) require_resource(job, name, {path});
   for (const Save& save : command.saves) check_save(save, job);
@@ -30,20 +34,40 @@ JobResult run_job(const std::string& path, const RunCommand& command, const Devi
   for (const std::string& warning : runner.warnings()) print_warning(warning);
 
   JobResult result{path};
-  result.timing = run_repeatedly(runner, command.repeat);
+  {
+    const ProgressLine progress(Access::state(device)->session, path);
+    result.timing = run_repeatedly(runner, command.repeat);
+  }
+  if (command.device.check) result.checked = device.take_report();
   result.mismatches = runner.mismatches();
   for (const std::string& name : command.prints) result.shown.push_back({name, runner.type(name), runner.state(name)});
   for (const Save& save : command.saves) saves.add(save, runner, result.passed());
   return result;
 }
 
-JobResult try_job(const std::string& path, const RunCommand& command, const Device& device, PendingSaves& saves) {
+JobResult try_job(const std::string& path, const RunCommand& command, Device& device, PendingSaves& saves) {
   try {
     return run_job(path, command, device, saves);
   } catch (...) {
     const Error error = current_error();
-    return {path, error.where().file.empty() ? Error(error.code(), error.message(), {path}) : error};
+    JobResult result{path, error.where().file.empty() ? Error(error.code(), error.message(), {path}) : error};
+    // What was found before a timeout may be its cause.
+    if (command.device.check) result.checked = device.take_report();
+    return result;
   }
+}
+
+Device open_device(const RunCommand& command) {
+  if (!command.traced_thread && !command.dumped_group) return Device(command.device);
+  if (command.device.kind == DeviceKind::cuda) {
+    throw Error(ErrorCode::invalid_argument, "--trace and --dump-shared need the CPU device");
+  }
+  DeviceOptions options = command.device;
+  options.kind = DeviceKind::cpu;
+  Device device(options);
+  Access::state(device)->backend = make_cpu_backend(
+      check::tracing({command.traced_thread, command.dumped_group, command.json ? print_aside : print}));
+  return device;
 }
 
 ExitStatus exit_status(const JobResult& result) {
@@ -69,11 +93,13 @@ ExitStatus execute(const RunCommand& command) {
     throw Error(ErrorCode::invalid_argument, "--save takes one job, since several would write the same file");
   }
   check_saves(command.saves);
-  const Device device(command.device);
+  Device device = open_device(command);
   const std::string argument = device_argument(device.kind(), command.device.cuda_ordinal);
-  if (command.device.kind == DeviceKind::automatic) print_note(fmt::format("using {}: {}", argument, device.name()));
+  if (command.device.kind == DeviceKind::automatic && !command.device.check)
+    print_note(fmt::format("using {}: {}", argument, device.name()));
 
-  const auto report = command.json ? make_json_report(argument, device.name()) : make_text_report();
+  const auto report =
+      command.json ? make_json_report(argument, device.name()) : make_text_report(command.show_out_of_bounds);
   ExitStatus worst = ExitStatus::passed;
   size_t passed = 0;
   PendingSaves saves;

@@ -26,16 +26,30 @@ std::string why_failed(const JobResult& result) {
     return fmt::format("the step on line {}: {}", result.error->where().line, result.error->message());
   }
   if (result.error) return "did not complete";
-  std::string text;
+  const size_t errors = result.error_findings();
+  std::string text = errors != 0 ? fmt::format("{} error{}", errors, errors == 1 ? "" : "s") : "";
   for (const Mismatch& mismatch : result.mismatches) {
     text += fmt::format("{}{}: {}", text.empty() ? "" : "; ", mismatch.resource, mismatch.message);
   }
   return text;
 }
 
+void print_out_of_bounds(const OutOfBounds& accesses) {
+  print(fmt::format("{}: note: {} access{} outside {}{}, with a defined outcome\n    {}\n",
+                    to_string(accesses.instruction.where), accesses.count, accesses.count == 1 ? "" : "es",
+                    accesses.register_name, accesses.hlsl_name.empty() ? "" : fmt::format(" ({})", accesses.hlsl_name),
+                    accesses.instruction.text));
+}
+
 class TextReport final : public Report {
  public:
+  explicit TextReport(bool show_out_of_bounds) : show_out_of_bounds_(show_out_of_bounds) {}
+
   void add(const JobResult& result) override {
+    if (result.checked) {
+      for (const Finding& finding : result.checked->findings) print(to_string(finding));
+      if (show_out_of_bounds_) std::ranges::for_each(result.checked->out_of_bounds, print_out_of_bounds);
+    }
     for (const ShownResource& resource : result.shown) print_values(resource);
     std::string line = result.passed() ? "ok   " + result.path : "FAIL " + result.path + ": " + why_failed(result);
     if (const auto& timing = result.timing) {
@@ -46,10 +60,15 @@ class TextReport final : public Report {
   }
 
   void finish(size_t passed, size_t failed) override { print(fmt::format("{} passed, {} failed\n", passed, failed)); }
+
+ private:
+  bool show_out_of_bounds_;
 };
 
 }  // namespace
 
-std::unique_ptr<Report> make_text_report() { return std::make_unique<TextReport>(); }
+std::unique_ptr<Report> make_text_report(bool show_out_of_bounds) {
+  return std::make_unique<TextReport>(show_out_of_bounds);
+}
 
 }  // namespace sm5::detail

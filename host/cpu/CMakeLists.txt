@@ -6,6 +6,7 @@ target_link_libraries(sm5_host PRIVATE Threads::Threads $<$<BOOL:${MSVC}>:hwy::h
 
 set(steps steps/arithmetic.cpp steps/atomic.cpp steps/memory.cpp steps/ranges.cpp steps/sampling.cpp steps/texel.cpp)
 target_sources(sm5_host PRIVATE
+  compiler/access.cpp
   compiler/graph_builder.cpp
   compiler/lower_arithmetic.cpp
   compiler/lower_control.cpp

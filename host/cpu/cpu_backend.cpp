@@ -55,6 +55,7 @@ class CpuKernel final : public Kernel {
     pool_.run(workers, [this, &run](unsigned worker) {
       if (!work(worker, run)) run.timed_out = true;
     });
+    if (plan_.policy) plan_.policy->end_launch();
     return run.timed_out ? LaunchOutcome::timed_out : LaunchOutcome::done;
   }
 
@@ -87,7 +88,8 @@ class CpuKernel final : public Kernel {
 
 class CpuBackend final : public Backend {
  public:
-  explicit CpuBackend(unsigned threads) : instruction_set_(choose_instruction_set()), pool_(threads) {}
+  CpuBackend(unsigned threads, PolicyFactory policies)
+      : instruction_set_(choose_instruction_set()), pool_(threads), policies_(std::move(policies)) {}
 
   std::string name() const override {
     return fmt::format("CPU ({}, {} thread{})", cpu::name(instruction_set_), pool_.size(),
@@ -95,7 +97,8 @@ class CpuBackend final : public Backend {
   }
 
   std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
-    return std::make_unique<CpuKernel>(make_plan(*program, instruction_set_), pool_);
+    return std::make_unique<CpuKernel>(make_plan(*program, instruction_set_, policies_ ? policies_(program) : nullptr),
+                                       pool_);
   }
 
   std::shared_ptr<std::byte> allocate(size_t bytes) override {
@@ -129,13 +132,19 @@ class CpuBackend final : public Backend {
  private:
   InstructionSet instruction_set_;
   ThreadPool pool_;
+  PolicyFactory policies_;
 };
 
 }  // namespace
 }  // namespace cpu
 
 std::unique_ptr<Backend> make_cpu_backend(unsigned threads) {
-  return std::make_unique<cpu::CpuBackend>(threads != 0 ? threads : std::max(1u, std::thread::hardware_concurrency()));
+  return std::make_unique<cpu::CpuBackend>(threads != 0 ? threads : std::max(1u, std::thread::hardware_concurrency()),
+                                           nullptr);
+}
+
+std::unique_ptr<Backend> make_cpu_backend(cpu::PolicyFactory policies) {
+  return std::make_unique<cpu::CpuBackend>(1, std::move(policies));
 }
 
 }  // namespace sm5::detail

@@ -50,6 +50,13 @@ struct Mask {
     for (const uint32_t warp : SetBits{warps & other.warps}) set(warp, lanes[warp] & ~other.lanes[warp]);
   }
 
+  uint32_t first() const { return *SetBits{warps} * kWarp + *SetBits{lanes[*SetBits{warps}]}; }
+  uint32_t count() const {
+    uint32_t total = 0;
+    for (const uint32_t warp : SetBits{warps}) total += std::popcount(lanes[warp]);
+    return total;
+  }
+
   // The lanes from `first` up to `end`.
   static Mask range(uint32_t first, uint32_t end) {
     Mask mask;
@@ -76,6 +83,7 @@ struct Lanes {
   uint32_t lane_bits;
 
   SM5_FN uint32_t* operator[](uint32_t warp) const { return words + (warp * kWarp & lane_bits); }
+  SM5_FN uint32_t& at(size_t lane) const { return words[lane & lane_bits]; }
 };
 
 // The index that an address outside a texture gets.
@@ -114,10 +122,13 @@ struct Region {
 // No region reaches this word, or the three after it.
 inline constexpr uint32_t kOutside = 0x7ffffff0;
 
+class Policy;
+
 struct Batch {
   uint32_t* rows;
   Region* regions;
   const Row* spare_rows;  // four, if the shader has ranges
+  Policy* policy;
 
   SM5_FN Lanes lanes(Row row) const { return {rows + row.offset, row.lane_bits}; }
 };

@@ -7,6 +7,7 @@
 #include "host/cpu/compiler/uniformity.hpp"
 #include "host/cpu/instruction_sets.hpp"
 #include "host/cpu/lanes.hpp"
+#include "host/cpu/policy.hpp"
 #include "host/cpu/steps/steps.hpp"
 #include "mapping/program.hpp"
 
@@ -30,11 +31,12 @@ struct Plan {
   std::vector<PlannedBlock> blocks;
   SplitFunction split;
   std::array<Row, 4> spare_rows;
-  uint32_t row_words = 0;  // of all rows together
+  uint32_t row_words = 0;          // of all rows together
+  std::unique_ptr<Policy> policy;  // or null
   // What the steps point into.
   std::vector<std::unique_ptr<Row[]>> operands;
 };
 
-Plan make_plan(const Program& program, InstructionSet instruction_set);
+Plan make_plan(const Program& program, InstructionSet instruction_set, std::unique_ptr<Policy> policy = nullptr);
 
 }  // namespace sm5::detail::cpu

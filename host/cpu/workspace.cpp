@@ -54,6 +54,7 @@ void Workspace::fill_lane_input(Row row, Input input) {
 
 void Workspace::bind(const Launch& launch) {
   groups_ = launch.groups;
+  if (plan_.policy) plan_.policy->begin_launch(launch);
   for (size_t i = 0; i < regions_.size(); ++i) {
     const RegionSpec& spec = plan_.regions[i];
     Region& region = regions_[i];
@@ -82,6 +83,7 @@ void Workspace::fill_group_input(Row row, uint32_t axis, uint64_t first_group, u
 }
 
 void Workspace::begin_batch(uint64_t first_group, uint32_t count) {
+  if (plan_.policy) plan_.policy->begin_batch(first_group, count);
   for (const auto& [row, input] : plan_.inputs) {
     if (input < Input::group_x) continue;
     fill_group_input(row, static_cast<uint32_t>(input) - static_cast<uint32_t>(Input::group_x), first_group, count);

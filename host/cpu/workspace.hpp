@@ -19,7 +19,7 @@ class Workspace {
 
   // What begin_batch has to zero.
   size_t scratch_words() const { return scratch_words_; }
-  Batch batch() { return {rows_.get(), regions_.data(), plan_.spare_rows.data()}; }
+  Batch batch() { return {rows_.get(), regions_.data(), plan_.spare_rows.data(), plan_.policy.get()}; }
 
  private:
   void fill_lane_input(Row row, Input input);

@@ -8,11 +8,13 @@
 
 #ifdef _WIN32
 #define NOMINMAX
+#include <io.h>
 #include <windows.h>
 
 #include <system_error>
 #else
 #include <dlfcn.h>
+#include <unistd.h>
 #endif
 
 namespace sm5::detail {
@@ -38,6 +40,8 @@ uint64_t available_memory_bytes() {
 
 #ifdef _WIN32
 
+bool standard_error_is_terminal() { return _isatty(2) != 0; }
+
 std::optional<fs::path> user_cache_folder() { return environment_variable("LOCALAPPDATA"); }
 
 SharedLibrary::SharedLibrary(const fs::path& path)
@@ -58,6 +62,8 @@ std::string nvrtc_builtins_file_name(int major, int minor) {
 }
 
 #else
+
+bool standard_error_is_terminal() { return isatty(STDERR_FILENO) != 0; }
 
 std::optional<fs::path> user_cache_folder() {
   const auto configured = environment_variable("XDG_CACHE_HOME");

@@ -17,6 +17,8 @@ std::optional<std::filesystem::path> user_cache_folder();
 // Memory and swap that can still be had. A system that overcommits grants more, then ends the process that uses it.
 uint64_t available_memory_bytes();
 
+bool standard_error_is_terminal();
+
 // A library that stays loaded until the process ends.
 class SharedLibrary {
  public:

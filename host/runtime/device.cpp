@@ -5,6 +5,7 @@
 #include <limits>
 #include <new>
 
+#include "host/check/checker.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/cuda/cuda_backend.hpp"
 #include "host/platform/system.hpp"
@@ -80,6 +81,13 @@ Device::Device(DeviceKind kind) : Device(DeviceOptions{.kind = kind}) {}
 Device::Device(const DeviceOptions& options) : state_(std::make_shared<DeviceState>()) {
   state_->timeout = checked_timeout(options.timeout);
   state_->feature_level = options.feature_level;
+  if (options.check) {
+    if (options.kind == DeviceKind::cuda)
+      fail(ErrorCode::invalid_argument, "the checker runs on the CPU device, not on CUDA");
+    state_->session = std::make_shared<check::Session>();
+    state_->backend = make_cpu_backend(check::checking(state_->session));
+    return;
+  }
   state_->backend = open_cuda(options);
   state_->kind = state_->backend ? DeviceKind::cuda : DeviceKind::cpu;
   if (!state_->backend) state_->backend = make_cpu_backend(options.threads);
@@ -125,5 +133,10 @@ DeviceBuffer Device::filled_buffer(size_t count, const void* element, size_t ele
 }
 
 void Device::synchronize() { state_->backend->synchronize(); }
+
+CheckReport Device::take_report() {
+  if (!state_->session) fail(ErrorCode::invalid_argument, "only a device opened with `check` has a report");
+  return state_->session->take_report();
+}
 
 }  // namespace sm5

@@ -6,6 +6,7 @@
 #include <optional>
 #include <unordered_map>
 
+#include "host/check/session.hpp"
 #include "host/runtime/access.hpp"
 #include "host/runtime/backend.hpp"
 #include "host/runtime/binder.hpp"
@@ -31,6 +32,7 @@ struct DeviceState {
   DeviceKind kind = DeviceKind::cpu;
   std::optional<std::chrono::duration<double>> timeout;
   FeatureLevel feature_level = FeatureLevel::level_11_1;
+  std::shared_ptr<check::Session> session;  // if it checks
   std::unique_ptr<Backend> backend;
   LoadedKernels kernels;
   Binder binder;

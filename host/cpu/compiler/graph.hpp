@@ -38,12 +38,14 @@ enum class Operation : uint8_t {
   resinfo,       // (mip): four sizes, in the SizeFormat `select`
   samples,       // how many each texel has
   samplepos,     // (samples, sample): x and y
+  derive,        // a pure function that the policy runs; `select` says which
   load,          // (word): the following words that the mask `select` names
   store,         // (word, values...)
   load_texel,    // (element): the channels that the mask `select` names
   store_texel,   // (element, four values)
   atomic,        // (word, value, compare): `opcode`'s update, and the old value if there is an output
   fence,
+  probe,  // likewise, with an effect
 };
 
 // All that a node says but which values it acts on.

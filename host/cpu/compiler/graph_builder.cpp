@@ -68,7 +68,8 @@ std::vector<Value> GraphBuilder::add(const Action& action, std::vector<Value> in
   }
 
   const bool uniform = std::ranges::all_of(inputs, [&](Value value) { return info(value).uniform; });
-  const bool invariant = pure && std::ranges::all_of(inputs, [&](Value value) { return info(value).invariant; }) &&
+  const bool invariant = pure && action.operation != Operation::derive &&
+                         std::ranges::all_of(inputs, [&](Value value) { return info(value).invariant; }) &&
                          (uniform || invariant_rows_ < kMostInvariantRows);
   if (invariant && !uniform) invariant_rows_ += output_count;
 

@@ -3,6 +3,7 @@
 
 #include "host/cpu/compiler/lowering.hpp"
 #include "host/cpu/lanes.hpp"
+#include "host/cpu/policy.hpp"
 #include "mapping/routines.hpp"
 
 namespace sm5::detail::cpu {
@@ -48,7 +49,8 @@ BatchShape choose_shape(const Program& program) {
 
 class ControlFlow {
  public:
-  explicit ControlFlow(const Program& program) : lowering_(program, choose_shape(program)), graph_(lowering_.graph) {}
+  ControlFlow(const Program& program, Policy* policy)
+      : lowering_(program, choose_shape(program)), graph_(lowering_.graph), policy_(policy) {}
 
   // A subroutine comes before its callers, so that it runs while their other lanes wait.
   Graph lower() && {
@@ -63,6 +65,7 @@ class ControlFlow {
       }
     }
     may_yield_ &= std::ranges::count(lowering_.program.instructions, Opcode::loop, &Instruction::opcode) != 0;
+    if (policy_ != nullptr) policy_->begin_lowering(lowering_);
     if (routines.size() > 1) graph_.jump(subroutines_[std::nullopt].entry);
     for (const Routine& routine : routines) lower(routine);
     return std::move(graph_).finish();
@@ -91,7 +94,12 @@ class ControlFlow {
     body_ = routine.body;
     current_ = &subroutines_[routine.label];
     if (subroutines_.size() > 1) graph_.place(current_->entry);
-    for (size_t position = 0; position < body_.size(); ++position) lower(body_[position], position);
+    for (size_t position = 0; position < body_.size(); ++position) {
+      lowering_.forget_writes();
+      if (policy_ != nullptr) policy_->before(lowering_, body_[position]);
+      lower(body_[position], position);
+      if (policy_ != nullptr) policy_->after(lowering_, body_[position]);
+    }
     if (!routine.label) return;
     graph_.place(current_->exit);
     for (uint32_t call = 1; call < current_->returns.size(); ++call) {
@@ -244,6 +252,7 @@ class ControlFlow {
 
   Lowering lowering_;
   GraphBuilder& graph_;
+  Policy* policy_;
   std::vector<Construct> open_;
   std::map<std::optional<uint32_t>, Subroutine> subroutines_;  // the main routine too, with no label
   Subroutine* current_ = nullptr;
@@ -253,6 +262,6 @@ class ControlFlow {
 
 }  // namespace
 
-Graph lower(const Program& program) { return ControlFlow(program).lower(); }
+Graph lower(const Program& program, Policy* policy) { return ControlFlow(program, policy).lower(); }
 
 }  // namespace sm5::detail::cpu

@@ -11,6 +11,7 @@ Lowering::Lowering(const Program& source, BatchShape shape)
     array_slots_[number] = next_slot_;
     next_slot_ += size.length * 4;
   }
+  bank_slots_ = std::exchange(next_slot_, 2 * next_slot_);
 }
 
 void Lowering::note_indexed_arrays(const Operand& operand) {
@@ -62,9 +63,9 @@ RegionSpec Lowering::describe_region(const Operand& operand) const {
   }
 }
 
-uint32_t Lowering::region(const Operand& operand) {
+uint32_t Lowering::region(const Operand& operand, Bank bank) {
   const uint32_t number = operand.type == RegisterType::immediate_constant_buffer ? 0 : operand.number();
-  const auto [entry, is_new] = regions_.try_emplace({operand.type, number});
+  const auto [entry, is_new] = regions_.try_emplace({operand.type, number, bank});
   if (is_new) entry->second = graph.add_region(describe_region(operand));
   return entry->second;
 }
@@ -117,14 +118,16 @@ Value Lowering::index(const Index& index) {
   return index.offset == 0 ? relative : graph.compute(Opcode::iadd, {relative, offset});
 }
 
-std::optional<Slot> Lowering::slot(const Operand& operand, uint32_t component) {
-  if (operand.type == RegisterType::temp) return operand.number() * 4 + component;
+std::optional<Slot> Lowering::slot(const Operand& operand, uint32_t component, Bank bank) {
+  const Slot first = bank == Bank::values ? 0 : bank_slots_;
+  if (operand.type == RegisterType::temp) return first + operand.number() * 4 + component;
   if (indexed_arrays_.contains(operand.number())) return std::nullopt;
-  return array_slots_.at(operand.number()) + operand.indices[1].offset * 4 + component;
+  return first + array_slots_.at(operand.number()) + operand.indices[1].offset * 4 + component;
 }
 
-Value Lowering::locate_in_array(const Operand& operand, uint32_t component) {
-  return locate(place(operand), index(operand.indices[1]), graph.constant(component * graph.shape().row_words * 4), 1);
+Value Lowering::locate_in_array(const Operand& operand, uint32_t component, Bank bank) {
+  return locate({region(operand, bank)}, index(operand.indices[1]),
+                graph.constant(component * graph.shape().row_words * 4), 1);
 }
 
 Value Lowering::system_value(RegisterType type, uint32_t component) {
@@ -147,9 +150,10 @@ Value Lowering::system_value(RegisterType type, uint32_t component) {
   }
 }
 
-Value Lowering::read_register(const Operand& operand, uint32_t component) {
+Value Lowering::read_register(const Operand& operand, uint32_t component, Bank bank) {
   const auto load = [&](Value word, uint32_t nth) {
-    return add(place(operand), {.operation = Operation::load, .select = 1u << nth}, {word}, 1)[0];
+    return add(bank == Bank::values ? place(operand) : Place{region(operand, bank)},
+               {.operation = Operation::load, .select = 1u << nth}, {word}, 1)[0];
   };
   switch (operand.type) {
     case RegisterType::immediate32:
@@ -159,8 +163,8 @@ Value Lowering::read_register(const Operand& operand, uint32_t component) {
       return load(locate(place(operand), index(operand.indices.back()), graph.constant(0), 4), component);
     case RegisterType::temp:
     case RegisterType::indexable_temp:
-      if (const std::optional<Slot> held = slot(operand, component)) return graph.read(*held);
-      return load(locate_in_array(operand, component), 0);
+      if (const std::optional<Slot> held = slot(operand, component, bank)) return graph.read(*held);
+      return load(locate_in_array(operand, component, bank), 0);
     default: return system_value(operand.type, component);
   }
 }
@@ -194,19 +198,22 @@ void Lowering::write_loaded(const Instruction& instruction, std::span<const Valu
   write(targets, values);
 }
 
-void Lowering::write(const std::vector<TargetWord>& targets, const std::vector<Value>& values) {
+void Lowering::write(const std::vector<TargetWord>& targets, const std::vector<Value>& values, Bank bank) {
   std::vector<Value> words;
   words.reserve(targets.size());
   for (const TargetWord& target : targets) {
-    words.push_back(slot(*target.operand, target.component) ? kNone
-                                                            : locate_in_array(*target.operand, target.component));
+    words.push_back(slot(*target.operand, target.component, bank)
+                        ? kNone
+                        : locate_in_array(*target.operand, target.component, bank));
   }
   for (size_t i = 0; i < targets.size(); ++i) {
     const Operand& operand = *targets[i].operand;
-    if (const std::optional<Slot> held = slot(operand, targets[i].component)) {
+    if (bank == Bank::values) writes_.emplace_back(targets[i], values[i]);
+    if (const std::optional<Slot> held = slot(operand, targets[i].component, bank)) {
       graph.write(*held, values[i]);
     } else {
-      graph.add({.operation = Operation::store, .region = region(operand), .select = 1}, {words[i], values[i]}, 0);
+      graph.add({.operation = Operation::store, .region = region(operand, bank), .select = 1}, {words[i], values[i]},
+                0);
     }
   }
 }

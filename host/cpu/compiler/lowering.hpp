@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "host/cpu/compiler/graph_builder.hpp"
@@ -12,7 +13,13 @@
 
 namespace sm5::detail::cpu {
 
-Graph lower(const Program& program);
+class Policy;
+
+// The policy may be null.
+Graph lower(const Program& program, Policy* policy);
+
+// Each r# and x# has a twin, in which a policy can keep something about every word.
+enum class Bank : uint8_t { values, shadow };
 
 // A region and, if that is a range, which register of it.
 struct Place {
@@ -28,7 +35,13 @@ class Lowering {
   Value read(const SourceWord& word);
   std::vector<Value> read(const std::vector<SourceWord>& words);
   // Every target's index is read before any is written.
-  void write(const std::vector<TargetWord>& targets, const std::vector<Value>& values);
+  void write(const std::vector<TargetWord>& targets, const std::vector<Value>& values, Bank bank = Bank::values);
+  Value read_register(const Operand& operand, uint32_t component, Bank bank = Bank::values);
+  Value index(const Index& index);
+
+  // What has been written to the registers since they were last forgotten.
+  const std::vector<std::pair<TargetWord, Value>>& writes() const { return writes_; }
+  void forget_writes() { writes_.clear(); }
 
   // Gives the destination its words of `result`, through the resource's swizzle, and any status "mapped".
   void write_loaded(const Instruction& instruction, std::span<const Value> result);
@@ -47,19 +60,19 @@ class Lowering {
   GraphBuilder graph;
 
  private:
-  Value read_register(const Operand& operand, uint32_t component);
   Value system_value(RegisterType type, uint32_t component);
-  Value index(const Index& index);
-  uint32_t region(const Operand& operand);
-  std::optional<Slot> slot(const Operand& operand, uint32_t component);
-  Value locate_in_array(const Operand& operand, uint32_t component);
+  uint32_t region(const Operand& operand, Bank bank = Bank::values);
+  std::optional<Slot> slot(const Operand& operand, uint32_t component, Bank bank);
+  Value locate_in_array(const Operand& operand, uint32_t component, Bank bank);
   RegionSpec describe_region(const Operand& operand) const;
   void note_indexed_arrays(const Operand& operand);
 
   Slot next_slot_;
+  Slot bank_slots_;
+  std::vector<std::pair<TargetWord, Value>> writes_;
   std::set<uint32_t> indexed_arrays_;  // the x# that must be memory; the others are slots
   std::map<uint32_t, Slot> array_slots_;
-  std::map<std::pair<RegisterType, uint32_t>, uint32_t> regions_;
+  std::map<std::tuple<RegisterType, uint32_t, Bank>, uint32_t> regions_;
   std::map<uint32_t, uint32_t> counter_regions_;
 };
 

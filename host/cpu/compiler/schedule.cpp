@@ -11,6 +11,8 @@ namespace {
 // These read a lane's inputs before they write its outputs, so the two may share a row.
 bool works_in_place(const Action& action) { return action.operation <= Operation::locate; }
 
+void run_in_policy(const Step& step, const Mask& mask, const Batch& batch) { batch.policy->run(step, mask, batch); }
+
 class Scheduler {
  public:
   Scheduler(Graph& graph, Variables& variables, InstructionSet instruction_set, Plan& plan)
@@ -94,7 +96,8 @@ class Scheduler {
     std::ranges::copy(rows, stored);
     const bool has_outputs = rows.size() > input_count;
     const StepChoice choice{action, flushed, action.region != kNone ? &graph_.regions[action.region] : nullptr};
-    Step step{choose_step(instruction_set_, choice),
+    const bool is_policys = action.operation == Operation::probe || action.operation == Operation::derive;
+    Step step{is_policys ? run_in_policy : choose_step(instruction_set_, choice),
               stored,
               has_outputs ? stored + input_count : nullptr,
               action.region,
@@ -189,11 +192,12 @@ class Scheduler {
 
 }  // namespace
 
-Plan make_plan(const Program& program, InstructionSet instruction_set) {
-  Graph graph = lower(program);
+Plan make_plan(const Program& program, InstructionSet instruction_set, std::unique_ptr<Policy> policy) {
+  Graph graph = lower(program, policy.get());
   Variables variables = find_variables(graph);
   Plan plan{graph.shape, program.declarations.group_size, analyse_uniformity(graph, variables), graph.regions,
             program.declarations.immediate_constants};
+  plan.policy = std::move(policy);
   plan.split = choose_split(instruction_set);
   Scheduler(graph, variables, instruction_set, plan).run();
   return plan;

@@ -28,7 +28,7 @@ bool gives_flushed(const Graph& graph, const Node& node) {
 
 void evaluate(Graph& graph, const std::vector<Node>& nodes) {
   for (const Node& node : nodes) {
-    const bool uniform = !node.action.has_effect() &&
+    const bool uniform = !node.action.has_effect() && node.action.operation != Operation::derive &&
                          std::ranges::all_of(node.inputs, [&](Value input) { return graph.values[input].uniform; });
     for (const Value output : node.outputs) {
       graph.values[output].uniform = uniform;

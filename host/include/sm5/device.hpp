@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "sm5/buffer.hpp"
+#include "sm5/findings.hpp"
 #include "sm5/sampler.hpp"
 #include "sm5/shader.hpp"
 #include "sm5/stages.hpp"
@@ -43,6 +44,8 @@ struct DeviceOptions {
   // A dispatch that runs longer throws ErrorCode::timeout. With one, each dispatch waits for the device.
   std::optional<std::chrono::duration<double>> timeout;
   FeatureLevel feature_level = FeatureLevel::level_11_1;
+  // Looks for undefined behaviour, which take_report() then gives. It takes the CPU device, with one thread.
+  bool check = false;
 };
 
 struct DeviceInfo {
@@ -171,6 +174,9 @@ class Device {
             std::size_t size);
 
   void synchronize();
+
+  // With DeviceOptions::check: what the shaders have done since the last call.
+  CheckReport take_report();
 
  private:
   friend struct detail::Access;

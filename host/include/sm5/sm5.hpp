@@ -4,6 +4,7 @@
 #include "sm5/buffer.hpp"
 #include "sm5/device.hpp"
 #include "sm5/error.hpp"
+#include "sm5/findings.hpp"
 #include "sm5/format.hpp"
 #include "sm5/sampler.hpp"
 #include "sm5/shader.hpp"

@@ -251,6 +251,38 @@ TEST_F(Cli, InfoShowsBindingsAndWritesAJob) {
   EXPECT_EQ(run("start.toml").out, "ok   start.toml\n1 passed, 0 failed\n");
 }
 
+TEST_F(Cli, CheckReportsFindingsAsTextAndAsData) {
+  write_shader("increment.dxbc",
+               "cs_5_0\ndcl_uav_raw u0\ndcl_thread_group 2, 1, 1\nstore_raw u0.x, l(8), vThreadID.x\n"
+               "atomic_iadd u0, l(99996), l(1)\nstore_raw u0.x, l(0), l(66)");
+  const Outcome text = sm5("check good.toml --out-of-bounds");
+  EXPECT_EQ(text.status, 1);
+  EXPECT_THAT(text.out,
+              AllOf(HasSubstr("error[uav-race]"), HasSubstr("warning[uav-race]"), HasSubstr("2 accesses outside u0"),
+                    EndsWith("FAIL good.toml: 1 error\n0 passed, 1 failed\n")));
+  const json job = json::parse(sm5("check good.toml --json").out)["jobs"][0];
+  EXPECT_EQ(job["findings"][0]["kind"], "uav-race");
+  EXPECT_EQ(job["findings"][0]["address"], "byte 8");
+  EXPECT_EQ(job["findings"][0]["thread"], json({1, 0, 0}));
+  EXPECT_EQ(job["findings"][0]["other"]["thread"], json({0, 0, 0}));
+  EXPECT_EQ(job["out_of_bounds"][0]["count"], 2);
+}
+
+TEST_F(Cli, TracesOneThreadAndDumpsOneGroup) {
+  write("s.asm",
+        "cs_5_0\ndcl_tgsm_structured g0, 4, 2\ndcl_thread_group 2, 1, 1\nutof r0.x, vThreadID.x\n"
+        "if_z vThreadIDInGroup.x\nnop\nendif\nstore_structured g0.x, vThreadIDInGroup.x, l(0), vThreadID.x\nsync_g_t");
+  write("s.toml", "[[step]]\nshader = 's.asm'\ngroups = [999, 2]");
+  EXPECT_THAT(run("s.toml --trace 701,1,0").out,
+              MatchesRegex("s.asm: thread .701,1,0.\n  line 4  utof r0.x, vThreadID.x +// r0.x = 0x442f4000 .701.0.\n"
+                           "  line 5  if_z vThreadIDInGroup.x\n  line 7  endif\n"
+                           "  line 8  store_structured .* // g0.x = 0x000002bd .701.\n  line 9  sync_g_t\nok .*"));
+  EXPECT_THAT(run("s.toml --dump-shared 8,1").out,
+              HasSubstr("barrier 1, at line 9: sync_g_t\n  g0 byte     0: 0x00000010 0x00000011\nok "));
+  EXPECT_THAT(run("s.toml --trace 0,2,0").out, HasSubstr("is not among those that run"));
+  expect_one_error(run("s.toml --trace 1,2,3,4"), "--trace takes X,Y,Z");
+}
+
 TEST_F(Cli, AFullStandardOutputIsAnError) {
   for (const std::string arguments : {"run --device cpu good.toml", "run --device cpu --json good.toml", "devices",
                                       "translate increment.dxbc", "--help"}) {

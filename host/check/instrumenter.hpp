@@ -1,0 +1,52 @@
+// Adds the checker's nodes around each instruction: taints for what it computes, and probes for what it touches.
+#pragma once
+
+#include <vector>
+
+#include "host/check/memory_use.hpp"
+#include "host/check/probe.hpp"
+#include "host/cpu/compiler/lowering.hpp"
+
+namespace sm5::detail::check {
+
+class Instrumenter {
+ public:
+  Instrumenter(cpu::Lowering& lowering, const MemoryUses& uses, std::vector<Probe>& probes);
+
+  void before(const Instruction& instruction);
+  void after(const Instruction& instruction);
+
+ private:
+  using Value = cpu::Value;
+
+  bool is_clean(Value taint) const { return graph_.is_constant(taint, 0); }
+  Value taint_of(const SourceWord& word);
+  Value merge(Value a, Value b);
+  Value unless(Value condition, Value taint);
+  Value call_taint(const Call& call, uint32_t result);
+  void set_taint(const TargetWord& target, Value taint);
+  void set_taints(Value taint);
+
+  uint32_t add_probe(Probe probe);
+  std::vector<Value> run(const Probe& probe, const cpu::Place& place, std::vector<Value> inputs, uint32_t outputs = 0);
+  void require_defined(const SourceWord& word, Sink sink, const Operand* about);
+  void check_indices(const Operand& operand);
+  Taint unwritten(const Operand& array);
+
+  void instrument_arithmetic();
+  void instrument_texture_use();
+  void instrument_access();
+
+  cpu::Lowering& lowering_;
+  cpu::GraphBuilder& graph_;
+  const Program& program_;
+  std::vector<Probe>& probes_;
+  const Instruction* instruction_ = nullptr;
+  const MemoryUses& uses_;
+  std::map<uint32_t, Taint> unwritten_arrays_;
+  uint32_t merge_probe_ = cpu::kNone;  // if any load can race with atomics
+  std::vector<TargetWord> targets_;
+  std::vector<Value> taints_;
+};
+
+}  // namespace sm5::detail::check

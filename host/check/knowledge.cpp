@@ -1,0 +1,58 @@
+#include "host/check/knowledge.hpp"
+
+#include <bit>
+#include <utility>
+
+namespace sm5::detail::check {
+
+struct Knowledge::Node {
+  uint64_t prefix;  // what its keys share above `bit`; a leaf's whole key
+  uint64_t bit;     // at which they part; 0 in a leaf
+  uint32_t time;
+  std::shared_ptr<const Node> zero, one;
+
+  bool covers(uint64_t key) const { return ((key ^ prefix) & ~(bit | (bit - 1))) == 0; }
+};
+
+namespace {
+
+using Node = Knowledge::Node;
+using Tree = std::shared_ptr<const Node>;
+
+Tree with_children(const Tree& tree, Tree zero, Tree one) {
+  if (zero == tree->zero && one == tree->one) return tree;
+  return std::make_shared<Node>(Node{tree->prefix, tree->bit, 0, std::move(zero), std::move(one)});
+}
+
+// It returns one of its arguments wherever it can, so that clocks go on sharing their nodes.
+Tree joined(const Tree& a, const Tree& b) {
+  if (a == b || b == nullptr) return a;
+  if (a == nullptr) return b;
+  if (a->bit == b->bit && a->prefix == b->prefix) {
+    if (a->bit == 0) return a->time > b->time ? a : b;
+    Tree zero = joined(a->zero, b->zero), one = joined(a->one, b->one);
+    return zero == b->zero && one == b->one ? b : with_children(a, std::move(zero), std::move(one));
+  }
+  const Tree &wide = a->bit > b->bit ? a : b, &narrow = a->bit > b->bit ? b : a;
+  if (wide->bit > narrow->bit && wide->covers(narrow->prefix)) {
+    return (narrow->prefix & wide->bit) != 0 ? with_children(wide, wide->zero, joined(wide->one, narrow))
+                                             : with_children(wide, joined(wide->zero, narrow), wide->one);
+  }
+  const uint64_t bit = std::bit_floor(a->prefix ^ b->prefix);
+  const bool a_is_one = (a->prefix & bit) != 0;
+  return std::make_shared<Node>(Node{a->prefix & ~(bit | (bit - 1)), bit, 0, a_is_one ? b : a, a_is_one ? a : b});
+}
+
+}  // namespace
+
+Knowledge::Knowledge(uint64_t key, uint32_t time) : root_(std::make_shared<Node>(Node{key, 0, time})) {}
+
+uint32_t Knowledge::operator[](uint64_t key) const {
+  const Node* node = root_.get();
+  while (node != nullptr && node->bit != 0) node = ((key & node->bit) != 0 ? node->one : node->zero).get();
+  return node != nullptr && node->prefix == key ? node->time : 0;
+}
+
+void Knowledge::join(const Knowledge& other) { root_ = joined(root_, other.root_); }
+
+}  // namespace sm5::detail::check

@@ -1,0 +1,102 @@
+// Direct3D's happens-before (D3D11.3 7.14, 22.17.7).
+//
+// A fence of the right kind publishes what its thread has done. Another thread learns of it at any barrier that they
+// share, or by seeing a later atomic of the first, and passes on all that it has learnt in the same ways. A barrier
+// with a fence of its own does both for the whole group, which is by far the commonest case and takes only a compare.
+#pragma once
+
+#include <array>
+#include <unordered_map>
+#include <vector>
+
+#include "host/check/knowledge.hpp"
+#include "host/cpu/compiler/graph.hpp"
+#include "host/cpu/lanes.hpp"
+#include "mapping/program.hpp"
+
+namespace sm5::detail::check {
+
+enum class Space : uint8_t { shared, uav, coherent_uav };
+
+// Who made an access, and when. Zeros mean nobody.
+struct Record {
+  uint32_t thread;  // its number in the launch, plus 1
+  uint32_t stamp;   // the batch's count of `sync`s so far, above the number of the probe
+};
+
+// A thread, with what makes the usual questions about it quick.
+struct Viewer {
+  uint32_t lane, thread;
+  uint32_t group_first, group_threads;
+  uint32_t settled;  // its group's stamps below this are behind a barrier
+
+  bool in_group(Record record) const { return record.thread - group_first < group_threads; }
+};
+
+// Of one launch.
+class Ordering {
+ public:
+  Ordering(const Program& program, cpu::BatchShape shape, size_t probe_count);
+
+  void begin_batch(uint64_t first_group);
+
+  uint32_t stamp(uint32_t probe) const { return now_ | probe; }
+  uint32_t probe_of(Record record) const { return record.stamp & (tick_ - 1); }
+  uint32_t thread(uint32_t lane) const { return batch_first_ + lane; }
+  Viewer viewer(uint32_t lane, Space space) const {
+    const uint32_t group = lane_groups_[lane];
+    return {lane, thread(lane), thread(group * group_threads_), group_threads_,
+            barriers_[group][space != Space::shared].latest};
+  }
+
+  // Whether the access happens before what the viewer does now. Another group's g# is other memory.
+  bool precedes(Record earlier, const Viewer& viewer, Space space) const {
+    if (earlier.thread == 0 || earlier.thread == viewer.thread) return true;
+    if (viewer.in_group(earlier) ? earlier.stamp < viewer.settled : space == Space::shared) return true;
+    return (has_knowledge_ || now_ == last_time_) && is_known(earlier, viewer, space);
+  }
+  // Whether an access of this batch, which was made after `earlier` when we ran them, had to be.
+  bool had_to_follow(Record later, Record earlier, Space space) const;
+  // Whether the lane has seen every atomic on the word so far, or heard from one that has.
+  bool has_seen_atomics(uint32_t lane, const void* word) const;
+
+  // For the lanes that execute it; with _t, once they have all arrived.
+  void sync(SyncFlags flags, const cpu::Mask& lanes);
+  bool passes_knowledge() const { return has_knowledge_; }
+  // An atomic, or a plain load of a word that atomics write.
+  void meet_at(const void* word, uint32_t lane, Space space, bool observes, bool updates);
+  // A plain store ends the chain of atomics on the word.
+  void overwrite(const void* word) { words_.erase(word); }
+
+ private:
+  // Of one group, for g# or for UAVs.
+  struct Barriers {
+    uint32_t latest = 0;
+    std::vector<uint32_t> all;
+  };
+
+  struct Word {
+    Knowledge released;
+    uint32_t updates = 0;
+    uint64_t key = 0;
+  };
+
+  bool is_known(Record earlier, const Viewer& viewer, Space space) const;
+  void fence(SyncFlags flags, uint32_t lane);
+  void barrier(SyncFlags flags, uint32_t group);
+
+  uint32_t group_threads_;  // 1 outside compute
+  uint32_t launch_group_threads_;
+  bool has_coherent_uav_;
+  uint32_t tick_, last_time_;
+  uint32_t batch_first_ = 1, now_ = 0;
+  bool has_knowledge_ = false;
+  std::vector<uint32_t> lane_groups_;
+  std::vector<std::array<Barriers, 2>> barriers_;
+  std::vector<Knowledge> known_;  // by lane
+  std::unordered_map<const void*, Word> words_;
+  std::vector<const void*> batch_words_;  // those that mean nothing to a later batch
+  uint64_t word_count_ = 0;
+};
+
+}  // namespace sm5::detail::check

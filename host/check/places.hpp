@@ -1,0 +1,47 @@
+// Instructions, registers and threads in a user's terms.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "host/runtime/backend.hpp"
+#include "mapping/prepare/stages.hpp"
+#include "sm5/findings.hpp"
+
+namespace sm5::detail::check {
+
+// Whether prepare() added it.
+inline bool is_our_own(const Instruction& instruction) {
+  return instruction.listed_as && instruction.listed_as->empty();
+}
+
+InstructionPlace place_of(const Program& program, const Instruction& instruction);
+
+// "u0", "x1", or what the shader itself calls a register that prepare() replaced.
+std::string register_of(const Program& program, const Operand& operand);
+std::string hlsl_name_of(const Program& program, const Operand& operand);
+
+// Numbers the threads of a launch from 0, group after group.
+class ThreadNumbering {
+ public:
+  ThreadNumbering(const Program& program, const Launch& launch);
+
+  uint64_t groups() const { return uint64_t{groups_[0]} * groups_[1] * groups_[2]; }
+  std::array<uint32_t, 3> group_of(uint64_t thread) const;
+  std::array<uint32_t, 3> within_group(uint64_t thread) const;
+  // "thread (3,0,0) of group (1,0,0)", "pixel (4,7)", "invocation 12".
+  std::string describe(uint64_t thread) const;
+
+  // Nothing if the launch has none such. The first takes SV_DispatchThreadID, a pixel, or an invocation's number.
+  std::optional<uint64_t> find_thread(std::array<uint32_t, 3> id) const;
+  std::optional<uint64_t> find_group(std::array<uint32_t, 3> id) const;
+
+ private:
+  Stage stage_;
+  std::array<uint32_t, 3> size_, groups_;
+  uint32_t threads_;
+  StageExtent extent_{};
+};
+
+}  // namespace sm5::detail::check

@@ -1,0 +1,59 @@
+// The nodes that the checker adds to a shader, and the taints that they pass along.
+#pragma once
+
+#include <cstdint>
+
+#include "mapping/instruction.hpp"
+#include "sm5/findings.hpp"
+
+namespace sm5::detail::check {
+
+// Beside every word of a register runs its taint. 0 is a defined value. Below kUndefined it is the number of a load
+// that may turn out to race with atomics. From there on it is an undefined value, and says where that came from.
+using Taint = uint32_t;
+
+inline constexpr Taint kUndefined = 0x80000000;
+
+enum class Origin : uint8_t {
+  unwritten_temp,   // the detail is the register's number, times 4, plus the component
+  unwritten_array,  // the rest have a probe's number
+  atomic_outside,
+  atomic_in_helper,
+  unwritten_shared,
+};
+
+constexpr Taint undefined(Origin origin, uint32_t detail) {
+  return kUndefined | static_cast<uint32_t>(origin) << 28 | detail;
+}
+constexpr Origin origin_of(Taint taint) { return static_cast<Origin>(taint >> 28 & 7); }
+constexpr uint32_t detail_of(Taint taint) { return taint & 0x0fffffff; }
+
+// Where a value must be defined.
+enum class Sink : uint8_t { address, branch, memory };
+
+struct Probe {
+  enum class Kind : uint8_t {
+    origin,  // never runs; it stands for its instruction in a taint
+    merge,   // (taint, taint): a taint that stands for both
+    sink,    // (taint)
+    bound,   // (index, limit): `fault` unless the index is below the limit
+    // These four take the unit that is accessed, then the address as the shader gave it: an index and a byte offset.
+    layout,   // the rules on the address alone, once for the instruction
+    load,     // gives a taint
+    store,    // also takes the value, or a texel's four
+    atomic,   // also takes the value's taint and the value; gives a taint
+    counter,  // gives a taint
+    sync,
+  };
+
+  Kind kind;
+  const Instruction* instruction = nullptr;
+  const Operand* operand = nullptr;  // the register that it is about
+  Sink sink = Sink::address;
+  uint32_t channel = 0;              // of a typed store's sink: it counts only if the format has this one
+  std::optional<FindingKind> fault;  // without one, it is only counted
+  uint32_t span = 1;                 // the words that a layout reaches
+  uint32_t first = 0;                // what a bound's index counts from
+};
+
+}  // namespace sm5::detail::check

@@ -1,0 +1,34 @@
+// How a tool watches the CPU device: it adds nodes of its own as a shader is lowered, and runs them among the others.
+// Without a policy no such node exists, so watching costs other runs nothing.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "host/cpu/compiler/graph.hpp"
+#include "host/cpu/lanes.hpp"
+#include "host/runtime/backend.hpp"
+
+namespace sm5::detail::cpu {
+
+class Lowering;
+
+// One for each compiled shader. A watched device has one thread, so calls never overlap.
+class Policy {
+ public:
+  virtual ~Policy() = default;
+
+  virtual void begin_lowering(Lowering& lowering) = 0;
+  virtual void before(Lowering& lowering, const Instruction& instruction) = 0;
+  virtual void after(Lowering& lowering, const Instruction& instruction) = 0;
+
+  virtual void begin_launch(const Launch& launch) = 0;
+  virtual void begin_batch(uint64_t first_group, uint32_t count) = 0;
+  virtual void end_launch() {}
+  // Runs a node of Operation::probe or Operation::derive.
+  virtual void run(const Step& step, const Mask& mask, const Batch& batch) = 0;
+};
+
+using PolicyFactory = std::function<std::unique_ptr<Policy>(std::shared_ptr<const Program>)>;
+
+}  // namespace sm5::detail::cpu

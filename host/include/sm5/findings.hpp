@@ -1,0 +1,73 @@
+// What a device with DeviceOptions::check has found.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sm5/error.hpp"
+
+namespace sm5 {
+
+// Later releases may add kinds.
+enum class FindingKind {
+  uav_struct_offset,
+  shared_out_of_bounds,
+  misaligned_address,
+  temp_out_of_bounds,
+  binding_out_of_range,
+  undefined_result,
+  shared_uninitialized,
+  shared_race,
+  uav_race,
+  divergent_sync,
+};
+
+// As reports spell it: "uav-race".
+const char* to_string(FindingKind kind);
+
+struct InstructionPlace {
+  Location where;    // in the listing or the bytecode
+  Location in_hlsl;  // empty if it is not known
+  std::string text;
+};
+
+// One thread's execution of an instruction. Outside compute there are no groups, and `thread` is the pixel, or the
+// number of the invocation.
+struct Execution {
+  InstructionPlace instruction;
+  std::array<std::uint32_t, 3> group{}, thread{};
+};
+
+// The first time that an instruction did one kind of undefined thing.
+struct Finding {
+  FindingKind kind = FindingKind::undefined_result;
+  bool is_error = true;  // or else a warning
+  Execution at;
+  std::string register_name;  // such as "g0"
+  std::string hlsl_name;      // empty if it is not known
+  std::string address;        // such as "byte 64"; empty if there is none
+  // The other side of a race, or where an undefined value came from.
+  std::optional<Execution> other;
+  std::string message, other_message, advice;
+  std::uint64_t count = 0;  // of all the times
+};
+
+// Accesses outside a view, whose outcome Direct3D defines.
+struct OutOfBounds {
+  InstructionPlace instruction;
+  std::string register_name, hlsl_name;
+  std::uint64_t count = 0;
+};
+
+struct CheckReport {
+  std::vector<Finding> findings;
+  std::vector<OutOfBounds> out_of_bounds;
+};
+
+// Lines that read "file:line: error[kind]: ...", then the notes.
+std::string to_string(const Finding& finding);
+
+}  // namespace sm5
