@@ -1,24 +1,30 @@
 """Races the CUDA kernels on a GPU. Without one, times the CPU device and gives the kernels' static cost."""
 
 import argparse
+import importlib.util
+import json
 import os
 import shlex
 import subprocess
 import sys
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
 
 import disassembly
-import plot
-from cpu_device import cpu_table
+from cpu_device import SECTIONS, Bench, find_jobs
 from results import Races, figure_table, of_kind, ratio_tables, read_instructions, read_microseconds, table
+from runners import Peer, Sm5
+from scorecard import Table, markdown, summary
 
 BUILD = disassembly.ROOT / "build"
 OUTPUT = BUILD / "bench"
 SIMULATED_SIZE = 512
 
 
-def why_no_gpu() -> str | None:
+def why_no_gpu(sm5: Path) -> str | None:
     probe = [
-        str(BUILD / "bin/sm5"),
+        str(sm5),
         "run",
         "--device",
         "cuda",
@@ -35,6 +41,8 @@ def run_suite(program: str, options: list[str], file: str) -> str:
 
 
 def show_ratios(races: Races, measure: str, file: str) -> None:
+    import plot
+
     print(ratio_tables(races, measure))
     plot.draw(races, measure, OUTPUT / file)
     print(f"The plot is {OUTPUT / file}, and every figure is in the JSON beside it.")
@@ -71,7 +79,32 @@ def show_static_cost(options: list[str]) -> None:
     show_ratios(races, "PTX instructions executed on the simulator", "simulated.png")
 
 
-def main() -> None:
+def plot_speedups(tables: list[Table], device: str) -> None:
+    if not importlib.util.find_spec("matplotlib"):
+        print("There is no plot, because matplotlib is missing; ./dev bench installs it.")
+        return
+    import plot
+
+    plot.draw_speedups(tables, device, OUTPUT / "cpu.svg")
+    print(f"The plot is {OUTPUT / 'cpu.svg'}.")
+
+
+def measure_cpu(sm5: Sm5, peer: Peer, jobs: list[Path], sections: list[str]) -> None:
+    device = sm5.device_name()
+    print(f"The device is {device}.\n", flush=True)
+    tables: dict[str, list[Table]] = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sections:
+            tables[name] = SECTIONS[name](Bench(sm5, peer, jobs, Path(scratch)))
+            print(*map(markdown, tables[name]), sep="\n", flush=True)
+    print(summary([each for section in tables.values() for each in section]))
+    (OUTPUT / "cpu.json").write_text(json.dumps({"device": device, "sections": tables}, default=asdict) + "\n")
+    print(f"Every figure is in {OUTPUT / 'cpu.json'}.")
+    if peer.command and "speed" in tables:
+        plot_speedups(tables["speed"], device)
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--size", type=int, metavar="N", help="elements in each CUDA benchmark: a power of two")
     parser.add_argument("--filter", default=".", metavar="REGEX", help="the CUDA benchmarks to run, as in ^program/")
@@ -80,19 +113,35 @@ def main() -> None:
         type=shlex.split,
         default=[],
         metavar="COMMAND",
-        help="also time the CPU jobs by `COMMAND --renderer gl|vulkan --repeat 3 JOB`, which reports as `sm5 run` does",
+        help="also time the CPU jobs by `COMMAND --renderer gl|vulkan --repeat N JOB...`, which reports as sm5 does",
     )
-    arguments = parser.parse_args()
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=["cuda", "cpu", *SECTIONS],
+        metavar="PART",
+        help=f"cuda, cpu, or sections of cpu: {', '.join(SECTIONS)}",
+    )
+    parser.add_argument("--jobs", default=".", metavar="REGEX", help="the CPU jobs to run, by name")
+    parser.add_argument("--sm5", type=Path, default=BUILD / "bin/sm5", metavar="PATH", help="the command to measure")
+    return parser.parse_args()
+
+
+def main() -> None:
+    arguments = parse_arguments()
     options = [f"--benchmark_filter={arguments.filter}"]
     if arguments.size is not None:
         options.append(f"--size={arguments.size}")
-    OUTPUT.mkdir(exist_ok=True)
+    OUTPUT.mkdir(parents=True, exist_ok=True)
 
-    reason = why_no_gpu()
+    reason = why_no_gpu(arguments.sm5)
     if reason:
         print(f"There is no GPU to use, so no figure below is a GPU's: {reason}\n", flush=True)
-    if reason or arguments.peer:
-        print(cpu_table(BUILD / "bin/sm5", arguments.peer), flush=True)
+    parts = arguments.only or (["cpu", "cuda"] if reason or arguments.peer else ["cuda"])
+    if sections := [name for name in SECTIONS if name in parts or "cpu" in parts]:
+        measure_cpu(Sm5(arguments.sm5), Peer(arguments.peer), find_jobs(arguments.jobs), sections)
+    if "cuda" not in parts:
+        return
     if not reason:
         race_on_gpu(options)
     elif os.environ.get("SM5_CUDA") != "OFF":

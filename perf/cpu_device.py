@@ -1,39 +1,172 @@
-"""Times the CPU device on the corpus's large jobs, perhaps beside another implementation."""
+"""Measures the CPU device against its targets, perhaps beside another implementation."""
 
+import math
+import os
 import re
-import subprocess
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from results import table
+from generated import Files, write_dispatches, write_mixer
+from runners import MEGABYTE, Peer, Process, Sm5
+from scorecard import Figure, Row, Table, Target, ratio
 
-JOBS = Path(__file__).resolve().parent.parent / "tests/corpus/bench"
-RENDERERS = ("gl", "vulkan")
+ROOT = Path(__file__).resolve().parent.parent
+CORPUS = ROOT / "tests/corpus/bench"
+KINDS = ROOT / "perf/jobs"
 
-
-def least_milliseconds(command: list[str], job: Path) -> float | None:
-    """None unless the job passes."""
-    output = subprocess.run([*command, "--repeat", "3", job], capture_output=True, text=True, check=False).stdout
-    found = re.search(r"^ok .* min_ms=([\d.]+)", output, re.MULTILINE)
-    return float(found[1]) if found else None
-
-
-def peer_milliseconds(peer: list[str], job: Path) -> float | None:
-    times = (least_milliseconds([*peer, "--renderer", renderer], job) for renderer in RENDERERS)
-    return min(filter(None, times), default=None)
+# These stream through memory or contend for it, so a second thread need only do no harm.
+MEMORY_BOUND = {"and_scatter", "compact", "hash_set", "particles", "scan", "umax_one_word"}
+SPARE_MEGABYTES = 32
 
 
-def cpu_table(sm5: Path, peer: list[str]) -> str:
-    rows, ratios = [], []
-    for job in sorted(JOBS.glob("*.toml")):
-        ours = least_milliseconds([str(sm5), "run", "--device", "cpu"], job)
-        theirs = peer_milliseconds(peer, job) if peer and ours else None
-        row = [job.stem, f"{ours:.1f}" if ours else "does not pass", "does not pass" if ours else "-", "-"]
-        if ours and theirs:
-            ratios.append(theirs / ours)
-            row[2:] = f"{theirs:.1f}", f"{ratios[-1]:.1f}"
-        rows.append(row)
-    if ratios:
-        rows.append(["geometric mean", "", "", f"{geometric_mean(ratios):.1f}"])
-    header = ["", "sm5, ms", "peer, ms", "times as fast"][: 4 if peer else 2]
-    return table("Time on the CPU device, least of three runs", header, [row[: len(header)] for row in rows])
+@dataclass(frozen=True)
+class Bench:
+    sm5: Sm5
+    peer: Peer
+    jobs: list[Path]
+    scratch: Path
+
+    def assemble(self, files: Files) -> Path:
+        """Returns the job, ready to run."""
+        self.sm5.process("asm", files.listing, "-o", files.bytecode)
+        return files.job
+
+    def quickest_process(self, job: Path) -> Process:
+        return min((self.sm5.run(job) for _ in range(3)), key=lambda process: process.milliseconds)
+
+
+def find_jobs(pattern: str) -> list[Path]:
+    jobs = [job for folder in (CORPUS, KINDS) for job in sorted(folder.glob("*.toml")) if re.search(pattern, job.stem)]
+    if not jobs:
+        raise ValueError(f"no job's name matches {pattern}")
+    return jobs
+
+
+def resource_megabytes(job: Path) -> float:
+    """For buffers given by count or data, and uncompressed textures of one mip and layer."""
+    document = tomllib.loads(job.read_text())
+    bits = 0
+    for buffer in document.get("buffer", {}).values():
+        bits += int(buffer.get("type", "u32")[1:]) * (buffer.get("count") or len(buffer["data"]))
+    for texture in document.get("texture", {}).values():
+        bits += sum(map(int, re.findall(r"\d+", texture["format"]))) * math.prod(texture["size"])
+    return bits / 8 / MEGABYTE
+
+
+def overall(name: str, rows: list[Row], combine: Callable[[list[float]], float], target: Target | None) -> Row:
+    """Combines the rows' last figures, if none is missing."""
+    figures = [figure for row in rows if (figure := row.figures[-1]) is not None]
+    blanks: list[Figure] = [None] * (len(rows[0].figures) - 1)
+    return Row(name, [*blanks, combine(figures) if len(figures) == len(rows) else None], target)
+
+
+def race(bench: Bench, folder: Path, title: str, mean: Target | None, isa: str = "") -> list[Table]:
+    peer, rows = bench.peer.times(bench.jobs), []
+    for job in (job for job in bench.jobs if job.parent == folder):
+        ours, theirs = bench.sm5.steps_ms(job, isa=isa), peer[job].steps_ms if job in peer else None
+        rows.append(Row(f"`{job.stem}`", [ours, theirs, ratio(theirs, ours)], Target("least", 1.5)))
+    if rows and peer:
+        rows += [overall("geometric mean", rows, geometric_mean, mean), overall("least", rows, min, rows[0].target)]
+    columns = ["sm5, ms", "Peer, ms", "Times as fast"]
+    return [Table(f"{title}: the steps alone, least of five runs", columns, rows)] if rows else []
+
+
+def speed(bench: Bench) -> list[Table]:
+    return race(bench, CORPUS, "Corpus jobs", Target("least", 8)) + race(bench, KINDS, "Other kinds of program", None)
+
+
+def avx2(bench: Bench) -> list[Table]:
+    if "avx512" not in bench.sm5.device_name():
+        return [Table("The run with `SM5_CPU_ISA=avx2` is skipped: there is no AVX-512 to switch off.", [], [])]
+    corpus = race(bench, CORPUS, "Corpus jobs with AVX2", Target("least", 4), "avx2")
+    return corpus + race(bench, KINDS, "Other kinds of program with AVX2", None, "avx2")
+
+
+def threads(bench: Bench) -> list[Table]:
+    if os.cpu_count() == 1:
+        return [Table("Two threads against one is skipped: there is one core.", [], [])]
+    rows = []
+    for job in bench.jobs:
+        one, two = (bench.sm5.steps_ms(job, threads=count) for count in (1, 2))
+        target = Target("least", 1 if job.stem in MEMORY_BOUND else 1.7)
+        rows.append(Row(f"`{job.stem}`", [one, two, one / two], target))
+    title = "Two threads against one; the target is 1 where memory is the limit"
+    return [Table(title, ["One, ms", "Two, ms", "Times as fast"], rows)]
+
+
+def load(bench: Bench) -> list[Table]:
+    job = bench.assemble(write_mixer(bench.scratch / "load", 2000))
+    ours, peer = bench.quickest_process(job).milliseconds, bench.peer.times([job])
+    theirs = peer[job].first_ms if peer else None
+    row = Row("2,000 instructions", [ours, theirs, ratio(theirs, ours)], Target("least", 100))
+    columns = ["sm5's whole process, ms", "Peer's first run, ms", "Times sooner"]
+    return [Table("Loading a shader and running one group", columns, [row])]
+
+
+def dispatch(bench: Bench) -> list[Table]:
+    more = 1000
+    few, many = (bench.assemble(write_dispatches(bench.scratch / f"dispatch_{n}", n)) for n in (1, 1 + more))
+    peer = bench.peer.times([few, many])
+    ours = (bench.sm5.steps_ms(many) - bench.sm5.steps_ms(few)) * 1e3 / more
+    theirs = (peer[many].steps_ms - peer[few].steps_ms) * 1e3 / more if len(peer) == 2 else None
+    row = Row("one group of 64", [ours, theirs, ratio(theirs, ours)], Target("least", 10))
+    return [Table(f"One more dispatch, averaged over {more:,}", ["sm5, µs", "Peer, µs", "Times as fast"], [row])]
+
+
+def memory_table(title: str, runs: dict[Path, Process], times_resources: int) -> Table:
+    rows = []
+    for job, run in runs.items():
+        resources = resource_megabytes(job)
+        target = Target("most", times_resources * resources + SPARE_MEGABYTES)
+        rows.append(Row(f"`{job.stem}`", [resources, run.megabytes], target))
+    return Table(title, ["Resources, MB", "Peak, MB"], rows)
+
+
+def memory(bench: Bench) -> list[Table]:
+    runs = {job: bench.sm5.run(job) for job in bench.jobs}
+    return [memory_table(f"Memory of `sm5 run`, against the resources plus {SPARE_MEGABYTES} MB", runs, 1)]
+
+
+def scaling(bench: Bench) -> list[Table]:
+    rows = []
+    for size, groups in ((1, 6000), (64, 2000), (1024, 128)):
+        shapes = (write_mixer(bench.scratch / f"scale_{n}", 200, False, size, n) for n in (groups, 10 * groups))
+        few, many = (bench.sm5.steps_ms(bench.assemble(files)) for files in shapes)
+        rows.append(Row(f"{groups:,} groups of {size}", [few, many, many / few], Target("most", 11)))
+    return [Table("Ten times the groups", ["Once, ms", "Ten times, ms", "Times as long"], rows)]
+
+
+def check(bench: Bench) -> list[Table]:
+    runs, rows = {job: bench.sm5.run(job, "check") for job in bench.jobs}, []
+    for job, checked in runs.items():
+        plain = bench.quickest_process(job).milliseconds
+        rows.append(Row(f"`{job.stem}`", [plain, checked.milliseconds, checked.milliseconds / plain]))
+    rows.append(overall("geometric mean", rows, geometric_mean, Target("most", 20)))
+    return [
+        Table("Time of `sm5 check`: the whole process", ["`run`, ms", "`check`, ms", "Times as long"], rows),
+        memory_table(f"Memory of `sm5 check`, against 8 times the resources plus {SPARE_MEGABYTES} MB", runs, 8),
+    ]
+
+
+def long_shaders(bench: Bench) -> list[Table]:
+    rows = []
+    for shape, branchy in (("straight-line", False), ("branches and loops", True)):
+        for instructions in (5000, 50000):
+            files = write_mixer(bench.scratch / "long", instructions, branchy)
+            translated = bench.sm5.process("translate", files.listing)
+            if "launch_long" not in translated.output:
+                raise ValueError(f"sm5 translate wrote no launch function for {instructions} instructions")
+            loaded = bench.sm5.run(bench.assemble(files))
+            figures: list[Figure] = [translated.milliseconds, translated.megabytes]
+            rows.append(Row(f"{instructions:,}, {shape}", [*figures, loaded.milliseconds, loaded.megabytes]))
+    title = "Long shaders, by instructions: translating the listing, and loading the bytecode to run one group"
+    return [Table(title, ["`translate`, ms", "`translate`, MB", "`run`, ms", "`run`, MB"], rows)]
+
+
+SECTIONS: dict[str, Callable[[Bench], list[Table]]] = {
+    section.__name__: section
+    for section in (speed, avx2, threads, load, dispatch, memory, scaling, check, long_shaders)
+}

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from results import ADDRESSES, BY_PLACE, Races, atomic_ratios, program_ratios
+from scorecard import Table, show
 
 
 def draw_programs(axes: Axes, races: Races) -> None:
@@ -39,3 +41,21 @@ def draw(races: Races, measure: str, file: Path) -> Figure:
         axes.axhline(1, color="gray", linewidth=0.8)
     figure.savefig(file)
     return figure
+
+
+def draw_speedups(tables: list[Table], device: str, file: Path) -> None:
+    """A bar for the last figure of each row, and a mark at its target."""
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    figure.suptitle(f"{device}: times as fast as the peer, with the targets marked", fontsize=11)
+    for axes, table in zip(figure.subplots(1, len(tables), sharex=True, squeeze=False)[0], tables, strict=True):
+        for row in reversed(table.rows):
+            if (speedup := row.figures[-1]) is not None and row.name != "least":
+                name = row.name.strip("`")
+                bar = axes.barh(name, speedup, color="tab:red" if row.met is False else "tab:blue")
+                axes.bar_label(bar, [show(speedup)], padding=3, fontsize=8)
+                if row.target:
+                    axes.plot([row.target.bound], [name], "k|", markersize=14)
+        axes.set_title(table.title.partition(":")[0], fontsize=10)
+        axes.margins(x=0.12)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "sm5"}):
+        figure.savefig(file, metadata={"Date": None, "Creator": None})
