@@ -33,19 +33,22 @@ class Checker final : public cpu::Policy {
     }
     instrumenter_.reset();
     ordering_.emplace(*program_, shape_, probes_.size());
-    races_.emplace(*program_, uses_, probes_, *ordering_, reporter_);
+    taints_.emplace(probes_, *ordering_, reporter_);
+    races_.emplace(*program_, uses_, probes_, *ordering_, *taints_, reporter_);
     reporter_.begin_launch(numbering);
     session_->groups = numbering.groups();
   }
 
-  void begin_batch(uint64_t first_group, uint32_t /*count*/) override {
+  void begin_batch(uint64_t first_group, uint32_t count) override {
     session_->groups_done.store(first_group, std::memory_order_relaxed);
-    ordering_->begin_batch(first_group);
+    ordering_->begin_batch(first_group, count);
+    taints_->begin_batch();
     races_->begin_batch();
   }
 
   void end_launch() override {
     races_.reset();
+    taints_.reset();
     ordering_.reset();
   }
 
@@ -55,9 +58,10 @@ class Checker final : public cpu::Policy {
       case Probe::Kind::bound: return check_bound(visit);
       case Probe::Kind::layout: return check_layout(visit);
       case Probe::Kind::sync: return check_sync(visit);
-      case Probe::Kind::merge: return races_->merge(visit);
-      case Probe::Kind::sink: return races_->sink(visit);
+      case Probe::Kind::merge: return taints_->merge(visit);
+      case Probe::Kind::sink: return taints_->sink(visit);
       case Probe::Kind::load: return races_->load(visit);
+      case Probe::Kind::loaded: return races_->loaded(visit);
       case Probe::Kind::store: return races_->store(visit);
       case Probe::Kind::atomic: return races_->atomic(visit);
       case Probe::Kind::counter: return races_->counter(visit);
@@ -66,22 +70,11 @@ class Checker final : public cpu::Policy {
   }
 
  private:
-  // A quick look at whole warps, inactive lanes too, for a fault that is rare.
-  template <class Test>
-  static bool any_lane(const Visit& visit, cpu::Lanes first, cpu::Lanes second, const Test& test) {
-    uint32_t any = 0;
-    for (const uint32_t warp : cpu::SetBits{(first.lane_bits | second.lane_bits) != 0 ? visit.mask.warps : 1}) {
-      const uint32_t *a = first[warp], *b = second[warp];
-      for (size_t lane = 0; lane < cpu::kWarp; ++lane) any |= truth(test(a[lane], b[lane]));
-    }
-    return any != 0;
-  }
-
   void check_bound(const Visit& visit) {
     const cpu::Lanes indices = visit.input(0), limits = visit.input(1);
-    if (!any_lane(visit, indices, limits, std::greater_equal{})) return;
+    if (!visit.any_lane(indices, limits, std::greater_equal{})) return;
     uint64_t outside = 0;
-    visit.each_lane([&](uint32_t lane) {
+    each_lane(visit.mask, [&](uint32_t lane) {
       if (indices.at(lane) < limits.at(lane)) return;
       if (!visit.probe.fault) return static_cast<void>(++outside);
       reporter_.bad_index(visit.probe, ordering_->thread(lane), indices.at(lane), limits.at(lane));
@@ -97,11 +90,12 @@ class Checker final : public cpu::Policy {
     const cpu::Lanes units = visit.input(0), indices = visit.input(1),
                      offsets = visit.input(kind == ViewKind::structured ? 2 : 1);
     const uint32_t limit = region.limit, low_bits = kind == ViewKind::typed ? 0 : 3;
-    if (!any_lane(visit, units, offsets,
-                  [=](uint32_t unit, uint32_t offset) { return (unit >= limit) | ((offset & low_bits) != 0); }))
+    if (!visit.any_lane(units, offsets,
+                        [=](uint32_t unit, uint32_t offset) { return (unit >= limit) | ((offset & low_bits) != 0); }))
       return;
     uint64_t outside = 0;
-    visit.each_lane([&](uint32_t lane) {
+    each_lane(visit.mask, [&](uint32_t lane) {
+      if (visit.input(kind == ViewKind::structured ? 3 : 2).at(lane) == 0) return;
       const uint32_t offset = offsets.at(lane);
       const auto fault = [&](FindingKind found) {
         reporter_.bad_address(probe, found, ordering_->thread(lane), indices.at(lane), offset);
@@ -118,6 +112,7 @@ class Checker final : public cpu::Policy {
 
   void check_sync(const Visit& visit) {
     const SyncFlags flags = visit.probe.instruction->sync_flags();
+    if (flags.threads) taints_->before_barrier();
     ordering_->sync(flags, visit.mask);
     for (uint32_t group = 0; flags.threads && group < shape_.groups; ++group) {
       cpu::Mask missing = cpu::Mask::range(group * shape_.group_threads, (group + 1) * shape_.group_threads);
@@ -137,7 +132,8 @@ class Checker final : public cpu::Policy {
   Reporter reporter_;
   cpu::BatchShape shape_;
   std::optional<Instrumenter> instrumenter_;  // until the first launch
-  std::optional<Ordering> ordering_;          // these two during one
+  std::optional<Ordering> ordering_;          // these three during one
+  std::optional<Taints> taints_;
   std::optional<RaceDetector> races_;
 };
 

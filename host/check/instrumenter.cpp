@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "host/check/places.hpp"
-#include "host/cpu/compiler/access.hpp"
-#include "host/cpu/lanes.hpp"
+
 #include "mapping/registers.hpp"
 #include "mapping/texture_operands.hpp"
 
@@ -41,7 +40,7 @@ Instrumenter::Instrumenter(cpu::Lowering& lowering, const MemoryUses& uses, std:
 }
 
 uint32_t Instrumenter::add_probe(Probe probe) {
-  probe.instruction = instruction_;
+  if (probe.instruction == nullptr) probe.instruction = instruction_;
   probes_.push_back(probe);
   return static_cast<uint32_t>(probes_.size() - 1);
 }
@@ -119,6 +118,9 @@ Value Instrumenter::call_taint(const Call& call, uint32_t result) {
       [[fallthrough]];
     case Opcode::movc:
     case Opcode::dmovc:
+      // The condition is a branch that the compiler has flattened, so a load that races with atomics may decide it.
+      if (merge_probe_ != cpu::kNone && !is_clean(taints[0]))
+        taints[0] = unless(graph_.compute(Opcode::ige, {taints[0], all}), taints[0]);
       return merge(taints[0],
                    taints[1] == taints[2] ? taints[1] : graph_.compute(Opcode::movc, {value(0), taints[1], taints[2]}));
     case Opcode::and_:
@@ -136,9 +138,7 @@ Value Instrumenter::call_taint(const Call& call, uint32_t result) {
 void Instrumenter::instrument_arithmetic() {
   if (instruction_->gives_undefined) {
     // The atomic that it stands for comes before its `else`.
-    const uint32_t probe = add_probe({Probe::Kind::origin});
-    probes_[probe].instruction = instruction_ - 2;
-    probes_[probe].operand = &memory_operand(instruction_[-2]);
+    const uint32_t probe = add_probe({Probe::Kind::origin, instruction_ - 2, &memory_operand(instruction_[-2])});
     return set_taints(graph_.constant(undefined(Origin::atomic_in_helper, probe)));
   }
   const bool is_discard = instruction_->listed_as && instruction_->listed_as->starts_with("discard");
@@ -197,62 +197,10 @@ void Instrumenter::instrument_texture_use() {
   set_taints(operands.reference ? taint_of(*operands.reference) : graph_.constant(0));
 }
 
-void Instrumenter::instrument_access() {
-  const Instruction& instruction = *instruction_;
-  const Family family = instruction.info().family;
-  const Operand& memory = memory_operand(instruction);
-  const std::optional<TextureShape> shape = texture_shape(program_, memory);
-  for (const MaybeWord& word : shape ? texel_operands(instruction, *shape).words : decltype(TexelOperands::words){}) {
-    if (word) require_defined(*word, Sink::address, &memory);
-  }
-  for (const SourceWord& word : shape ? std::vector<SourceWord>{} : address_words(program_, instruction))
-    require_defined(word, Sink::address, &memory);
-
-  cpu::Access access(lowering_, instruction);
-  const uint32_t components = family == Family::load    ? results_taken(loaded_targets(instruction))
-                              : family == Family::store ? memory.mask
-                                                        : 1;
-  const uint32_t span = access.typed() ? 1 : words_spanned(components);
-  const auto probe = [&](Probe::Kind kind, uint32_t nth, std::vector<Value> inputs, uint32_t outputs) {
-    inputs.insert(inputs.begin(), access.unit(nth, span));
-    return run({.kind = kind, .operand = &memory, .span = span}, access.place(), std::move(inputs), outputs);
-  };
-  const bool is_supplied =
-      memory.type != RegisterType::shared && program_.declarations.resource(memory).supplied != Supplied::nothing;
-  if (!is_supplied) probe(Probe::Kind::layout, span - 1, access.address(), 0);
-
-  const MemoryUse use = uses_.at({memory.type, memory.number()});
-  if (family == Family::load) {
-    const bool can_change = memory.type == RegisterType::shared || use.stored || use.updated;
-    std::array<Value, 4> taints{};
-    for (const uint32_t nth : cpu::SetBits{access.typed() ? 1 : components})
-      taints[nth] = can_change ? probe(Probe::Kind::load, nth, {}, 1)[0] : graph_.constant(0);
-    for (const TargetWord& target : loaded_targets(instruction))
-      set_taint(target, taints[access.typed() ? 0 : target.result]);
-    for (const TargetWord& target : status_targets(instruction)) set_taint(target, graph_.constant(0));
-  } else if (family == Family::store) {
-    std::vector<Value> values;
-    for (const uint32_t nth : cpu::SetBits{access.typed() ? 0xf : components}) {
-      const SourceWord word = source_word(instruction, Role::any, nth);
-      if (const Value taint = taint_of(word); !is_clean(taint)) {
-        run({.kind = Probe::Kind::sink, .operand = &memory, .sink = Sink::memory, .channel = nth}, access.place(),
-            {taint, access.unit(access.typed() ? 0 : nth, span)});
-      }
-      values.push_back(lowering_.read(word));
-      if (!access.typed() && !is_supplied) probe(Probe::Kind::store, nth, {values.back()}, 0);
-    }
-    if (access.typed()) probe(Probe::Kind::store, 0, values, 0);
-  } else {
-    const bool compares = instruction.info().atomic_op == AtomicOp::cmp_exch;
-    if (compares) require_defined(source_word(instruction, Role::scalar_u32), Sink::branch, &memory);
-    const SourceWord value = source_word(instruction, Role::scalar_u32, 0, compares ? 1 : 0);
-    set_taints(probe(Probe::Kind::atomic, 0, {taint_of(value), lowering_.read(value)}, 1)[0]);
-  }
-}
-
 void Instrumenter::before(const Instruction& instruction) {
   instruction_ = &instruction;
   if (instruction.info().family == Family::declaration) return;
+  for (auto [entry, end] = postponed_.equal_range(&instruction); entry != end; ++entry) entry->second();
   for (const Operand& operand : instruction.operands)
     visit_operands(operand, [&](const Operand& each) { check_indices(each); });
   switch (instruction.info().family) {

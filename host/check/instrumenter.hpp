@@ -1,11 +1,12 @@
 // Adds the checker's nodes around each instruction: taints for what it computes, and probes for what it touches.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "host/check/memory_use.hpp"
 #include "host/check/probe.hpp"
-#include "host/cpu/compiler/lowering.hpp"
+#include "host/cpu/compiler/access.hpp"
 
 namespace sm5::detail::check {
 
@@ -36,6 +37,11 @@ class Instrumenter {
   void instrument_arithmetic();
   void instrument_texture_use();
   void instrument_access();
+  void instrument_load(cpu::Access& access);
+  void instrument_store(cpu::Access& access);
+  void instrument_atomic(cpu::Access& access);
+  // Runs the probe where `counts` is not 0.
+  void check_layout(const Probe& probe, cpu::Access& access, Value counts);
 
   cpu::Lowering& lowering_;
   cpu::GraphBuilder& graph_;
@@ -44,7 +50,8 @@ class Instrumenter {
   const Instruction* instruction_ = nullptr;
   const MemoryUses& uses_;
   std::map<uint32_t, Taint> unwritten_arrays_;
-  uint32_t merge_probe_ = cpu::kNone;  // if any load can race with atomics
+  uint32_t merge_probe_ = cpu::kNone;                                   // if any load can race with atomics
+  std::multimap<const Instruction*, std::function<void()>> postponed_;  // until just before that one
   std::vector<TargetWord> targets_;
   std::vector<Value> taints_;
 };

@@ -33,20 +33,21 @@ Ordering::Ordering(const Program& program, cpu::BatchShape shape, size_t probe_c
   barriers_.resize(lane_groups_.back() + 1);
 }
 
-void Ordering::begin_batch(uint64_t first_group) {
+void Ordering::begin_batch(uint64_t first_group, uint32_t count) {
+  batch_groups_ = count;
   batch_first_ = static_cast<uint32_t>(first_group * launch_group_threads_ + 1);
   if (now_ != 0) {
     for (auto& group : barriers_) {
       for (Barriers& barriers : group) barriers.latest = 0, barriers.all.clear();
     }
   }
-  now_ = 0;
+  now_ = shared_settled_ = 0;
   if (has_knowledge_) std::ranges::fill(known_, Knowledge{});
   for (const void* word : batch_words_) words_.erase(word);
   batch_words_.clear();
 }
 
-bool Ordering::is_known(Record earlier, const Viewer& viewer, Space space) const {
+bool Ordering::is_known(Record earlier, Viewer viewer, Space space) const {
   // The clock has stopped, and silence is better than a false report.
   if (earlier.stamp >= last_time_) return true;
   const Knowledge& known = known_[viewer.lane];
@@ -86,6 +87,9 @@ void Ordering::sync(SyncFlags flags, const cpu::Mask& lanes) {
       }
     }
   }
+  shared_settled_ = now_;
+  for (uint32_t group = 0; group < batch_groups_; ++group)
+    shared_settled_ = std::min(shared_settled_, barriers_[group][0].latest);
 }
 
 void Ordering::fence(SyncFlags flags, uint32_t lane) {
@@ -120,13 +124,15 @@ void Ordering::barrier(SyncFlags flags, uint32_t group) {
   std::ranges::fill(members, pooled);
 }
 
-void Ordering::meet_at(const void* address, uint32_t lane, Space space, bool observes, bool updates) {
+void Ordering::meet_at(const void* address, uint32_t lane, Space space, Meeting meeting) {
+  const auto [observes, updates, is_ticket] = meeting;
   Knowledge& known = known_[lane];
   auto entry = words_.find(address);
   if (entry == words_.end()) {
-    if (!updates || known.empty()) return;
+    if (!updates || (known.empty() && !is_ticket)) return;
+    has_knowledge_ = true;
     entry = words_.emplace(address, Word{.key = key(Fact::word_seen, ++word_count_)}).first;
-    if (space == Space::shared || !has_coherent_uav_) batch_words_.push_back(address);
+    if (space == Space::shared || (!has_coherent_uav_ && !is_ticket)) batch_words_.push_back(address);
   }
   Word& word = entry->second;
   const bool had_seen_all = word.updates != 0 && known[word.key] == word.updates;

@@ -33,15 +33,24 @@ struct Viewer {
   bool in_group(Record record) const { return record.thread - group_first < group_threads; }
 };
 
+// What a thread does at a word that atomics change.
+struct Meeting {
+  bool observes = false, updates = false;
+  bool is_ticket = false;  // its result may tell the thread that it is the last, even where nothing is published
+};
+
 // Of one launch.
 class Ordering {
  public:
   Ordering(const Program& program, cpu::BatchShape shape, size_t probe_count);
 
-  void begin_batch(uint64_t first_group);
+  void begin_batch(uint64_t first_group, uint32_t count);
 
   uint32_t stamp(uint32_t probe) const { return now_ | probe; }
   uint32_t probe_of(Record record) const { return record.stamp & (tick_ - 1); }
+  uint32_t time_of(Record record) const { return record.stamp & ~(tick_ - 1); }
+  // Every access to g# with a stamp below this is behind a barrier, in all of the batch's groups.
+  uint32_t shared_settled() const { return shared_settled_; }
   uint32_t thread(uint32_t lane) const { return batch_first_ + lane; }
   Viewer viewer(uint32_t lane, Space space) const {
     const uint32_t group = lane_groups_[lane];
@@ -50,7 +59,7 @@ class Ordering {
   }
 
   // Whether the access happens before what the viewer does now. Another group's g# is other memory.
-  bool precedes(Record earlier, const Viewer& viewer, Space space) const {
+  SM5_FN bool precedes(Record earlier, const Viewer& viewer, Space space) const {
     if (earlier.thread == 0 || earlier.thread == viewer.thread) return true;
     if (viewer.in_group(earlier) ? earlier.stamp < viewer.settled : space == Space::shared) return true;
     return (has_knowledge_ || now_ == last_time_) && is_known(earlier, viewer, space);
@@ -64,7 +73,7 @@ class Ordering {
   void sync(SyncFlags flags, const cpu::Mask& lanes);
   bool passes_knowledge() const { return has_knowledge_; }
   // An atomic, or a plain load of a word that atomics write.
-  void meet_at(const void* word, uint32_t lane, Space space, bool observes, bool updates);
+  void meet_at(const void* word, uint32_t lane, Space space, Meeting meeting);
   // A plain store ends the chain of atomics on the word.
   void overwrite(const void* word) { words_.erase(word); }
 
@@ -81,7 +90,7 @@ class Ordering {
     uint64_t key = 0;
   };
 
-  bool is_known(Record earlier, const Viewer& viewer, Space space) const;
+  bool is_known(Record earlier, Viewer viewer, Space space) const;
   void fence(SyncFlags flags, uint32_t lane);
   void barrier(SyncFlags flags, uint32_t group);
 
@@ -89,7 +98,7 @@ class Ordering {
   uint32_t launch_group_threads_;
   bool has_coherent_uav_;
   uint32_t tick_, last_time_;
-  uint32_t batch_first_ = 1, now_ = 0;
+  uint32_t batch_first_ = 1, batch_groups_ = 0, now_ = 0, shared_settled_ = 0;
   bool has_knowledge_ = false;
   std::vector<uint32_t> lane_groups_;
   std::vector<std::array<Barriers, 2>> barriers_;

@@ -37,11 +37,12 @@ struct Probe {
     merge,   // (taint, taint): a taint that stands for both
     sink,    // (taint)
     bound,   // (index, limit): `fault` unless the index is below the limit
-    // These four take the unit that is accessed, then the address as the shader gave it: an index and a byte offset.
-    layout,   // the rules on the address alone, once for the instruction
-    load,     // gives a taint
-    store,    // also takes the value, or a texel's four
-    atomic,   // also takes the value's taint and the value; gives a taint
+    // These five take the unit that is accessed.
+    layout,   // then the address as the shader gave it, and whether the access counts: the rules on the address alone
+    load,     // against stores
+    loaded,   // gives a taint
+    store,    // then the value, or a texel's four
+    atomic,   // then the value's taint, the value, and the compared value's taint; gives a taint
     counter,  // gives a taint
     sync,
   };

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "mapping/form.hpp"
 #include "mapping/scalarize.hpp"
 
@@ -180,6 +182,12 @@ void Reporter::race(const Probe& probe, uint32_t thread, const Probe& other, uin
   finding->advice =
       same_value ? "the result is the same in any order, but one thread's store would do"
                  : race_advice(memory, program_.stage == Stage::compute && finding->at.group == finding->other->group);
+  const auto is_fence = [](const Instruction& each) {
+    return each.opcode == Opcode::sync && !each.sync_flags().threads;
+  };
+  if (!same_value && std::ranges::any_of(program_.instructions, is_fence))
+    finding->advice +=
+        ". If a lock guards this, see that a sync stands before its release: fxc drops the second of two like fences";
 }
 
 void Reporter::divergent_sync(const Probe& probe, uint32_t thread, uint32_t arrived, uint32_t missing_thread) {

@@ -1,12 +1,14 @@
 // What the checker remembers of each word or texel of a memory.
 #pragma once
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "host/check/memory_use.hpp"
-#include "host/check/ordering.hpp"
+#include "host/check/visit.hpp"
 #include "sm5/error.hpp"
 
 namespace sm5::detail::check {
@@ -15,7 +17,6 @@ namespace sm5::detail::check {
 template <class T>
 class LazyZeros {
  public:
-  LazyZeros() = default;
   explicit LazyZeros(size_t count) : values_(static_cast<T*>(std::calloc(count + 1, sizeof(T)))) {
     if (values_ == nullptr) throw Error(ErrorCode::out_of_memory, "there is not enough memory to check so large a UAV");
   }
@@ -33,48 +34,70 @@ class LazyZeros {
 
 // Two witnesses for one kind of access. Whatever races with some access of that kind races with one of these, when
 // barriers do the ordering: the latest, and one from another thread, of another group if there is any.
-struct Witnesses {
-  LazyZeros<Record> latest, other;
-  bool has_others = false;
+class Witnesses {
+ public:
+  Witnesses(size_t count, Space space) : latest(count), other(count), count_(count), space_(space) {}
 
-  Witnesses() = default;
-  explicit Witnesses(size_t count) : latest(count), other(count) {}
-
-  void add(uint32_t unit, const Viewer& viewer, uint32_t stamp, Space space) {
+  SM5_FN void add(uint32_t unit, const Viewer& viewer, uint32_t stamp) {
     const Record before = std::exchange(latest[unit], {viewer.thread, stamp});
     if (before.thread == 0 || before.thread == viewer.thread) return;
-    const bool keeps_stranger = space != Space::shared && has_others && viewer.in_group(before) &&
+    const bool keeps_stranger = space_ != Space::shared && has_others && viewer.in_group(before) &&
                                 other[unit].thread != 0 && !viewer.in_group(other[unit]);
     if (!keeps_stranger) other[unit] = before;
     has_others = true;
   }
 
+  // For a whole step. Most accesses to g# are behind a barrier before anything asks for them, so those are only noted.
+  void add(const Visit& visit, const Ordering& ordering);
+  // Whether any could race with what runs now. If so, they are all in place afterwards.
+  bool may_race(const Ordering& ordering);
+  void note_stamp(uint32_t stamp) { last_stamp_ = std::max(last_stamp_, stamp); }
+  void begin_batch();
+
+  Record second(uint32_t unit) const { return has_others ? other[unit] : Record{}; }
   // Nobody if all of them happen before what the viewer does now.
-  Record unordered(uint32_t unit, const Viewer& viewer, const Ordering& ordering, Space space) const {
-    if (!ordering.precedes(latest[unit], viewer, space)) return latest[unit];
-    return has_others && !ordering.precedes(other[unit], viewer, space) ? other[unit] : Record{};
+  SM5_FN Record unordered(uint32_t unit, const Viewer& viewer, const Ordering& ordering) const {
+    if (!ordering.precedes(latest[unit], viewer, space_)) return latest[unit];
+    return has_others && !ordering.precedes(other[unit], viewer, space_) ? other[unit] : Record{};
   }
+
+  LazyZeros<Record> latest, other;
+  bool has_others = false;
+
+ private:
+  struct Noted {
+    cpu::Mask mask;
+    uint32_t stamp, lane_bits;
+    size_t first_unit;
+  };
+
+  void add(const cpu::Mask& mask, cpu::Lanes units, uint32_t stamp, const Ordering& ordering);
+
+  size_t count_;
+  Space space_;
+  uint32_t last_stamp_ = 0;  // of a UAV, only whether there is any
+  std::vector<Noted> noted_;
+  std::vector<uint32_t> noted_units_;
 };
 
 struct Shadow {
+  Shadow(Space in, size_t count, MemoryUse used);
+  void begin_batch();
+
+  void define(uint32_t unit) {
+    if (unwritten != 0 && std::exchange(written[unit], 1) == 0) --unwritten;
+  }
+  bool is_defined(uint32_t unit) const { return unwritten == 0 || written[unit] != 0; }
+
   Space space;
+  size_t units;
+  MemoryUse use;
   Witnesses stores;  // the other one only while it races with the latest
   Witnesses loads, atomics;
   Witnesses escapes;           // loads whose value has reached an address or memory
   LazyZeros<uint32_t> values;  // what the latest store wrote
   LazyZeros<uint8_t> written;  // of g#
-  size_t units;
-  MemoryUse use;
-  // The latest stamps in this batch. Behind a barrier, g# needs no look at its witnesses.
-  uint32_t last_store = 0, last_load = 0;
-
-  Shadow(Space in, size_t count, MemoryUse used) : space(in), units(count), use(used) {
-    if (use.stored) stores = Witnesses(count), values = LazyZeros<uint32_t>(count);
-    if (use.loaded && use.stored) loads = Witnesses(count);
-    if (use.updated && (use.stored || use.loaded)) atomics = Witnesses(count);
-    if (use.updated && use.loaded) escapes = Witnesses(count);
-    if (space == Space::shared) written = LazyZeros<uint8_t>(count);
-  }
+  size_t unwritten;
 };
 
 }  // namespace sm5::detail::check

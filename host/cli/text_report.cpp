@@ -36,8 +36,11 @@ std::string why_failed(const JobResult& result) {
 
 void print_out_of_bounds(const OutOfBounds& accesses) {
   print(fmt::format("{}: note: {} access{} outside {}{}, with a defined outcome\n    {}\n",
-                    to_string(accesses.instruction.where), accesses.count, accesses.count == 1 ? "" : "es",
-                    accesses.register_name, accesses.hlsl_name.empty() ? "" : fmt::format(" ({})", accesses.hlsl_name),
+                    to_string(accesses.instruction.in_hlsl.line != 0 && accesses.instruction.where.line == 0
+                                  ? accesses.instruction.in_hlsl
+                                  : accesses.instruction.where),
+                    accesses.count, accesses.count == 1 ? "" : "es", accesses.register_name,
+                    accesses.hlsl_name.empty() ? "" : fmt::format(" ({})", accesses.hlsl_name),
                     accesses.instruction.text));
 }
 

@@ -4,7 +4,8 @@ target_include_directories(sm5_host SYSTEM PRIVATE $<TARGET_PROPERTY:hwy::hwy,IN
 find_package(Threads REQUIRED GLOBAL)
 target_link_libraries(sm5_host PRIVATE Threads::Threads $<$<BOOL:${MSVC}>:hwy::hwy>)
 
-set(steps steps/arithmetic.cpp steps/atomic.cpp steps/memory.cpp steps/ranges.cpp steps/sampling.cpp steps/texel.cpp)
+set(steps steps/arithmetic.cpp steps/atomic.cpp steps/filtering.cpp steps/memory.cpp
+          steps/ranges.cpp steps/sampling.cpp steps/texel.cpp)
 target_sources(sm5_host PRIVATE
   compiler/access.cpp
   compiler/graph_builder.cpp
@@ -19,6 +20,7 @@ target_sources(sm5_host PRIVATE
   cpu_backend.cpp
   executor.cpp
   instruction_sets.cpp
+  reductions.cpp
   thread_pool.cpp
   workspace.cpp
   ${steps}
@@ -31,4 +33,15 @@ elseif(NOT MSVC)
   # The first two change no result, and the loops do not vectorise without them.
   set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES
                               COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math;-O3")
+endif()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  find_package(asmjit CONFIG GLOBAL)
+endif()
+if(asmjit_FOUND)
+  target_sources(sm5_host PRIVATE native/arithmetic.cpp native/memory.cpp native/runs.cpp native/writer.cpp)
+  target_link_libraries(sm5_host PRIVATE asmjit::asmjit)
+else()
+  message(STATUS "sm5: without AsmJit on x86-64, the CPU device only interprets, which is slower")
+  target_sources(sm5_host PRIVATE native/absent.cpp)
 endif()

@@ -3,31 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cfenv>
+
 #include <cstring>
 
 #include "host/cpu/executor.hpp"
+#include "host/cpu/floating_point.hpp"
 #include "host/cpu/thread_pool.hpp"
 #include "host/cuda/cuda_backend.hpp"
 
 namespace sm5::detail {
 namespace cpu {
 namespace {
-
-// Emulators often run with another rounding mode, or with denormals off.
-class DefaultFloatingPoint {
- public:
-  DefaultFloatingPoint() {
-    std::fegetenv(&saved_);
-    std::fesetenv(FE_DFL_ENV);
-  }
-  ~DefaultFloatingPoint() { std::fesetenv(&saved_); }
-  DefaultFloatingPoint(const DefaultFloatingPoint&) = delete;
-  DefaultFloatingPoint& operator=(const DefaultFloatingPoint&) = delete;
-
- private:
-  std::fenv_t saved_{};
-};
 
 // Hands out a launch's groups in increasing order, so that one which waits for an earlier one is never stuck.
 struct GroupQueue {
@@ -51,11 +37,11 @@ class CpuKernel final : public Kernel {
   LaunchOutcome launch(const Launch& launch) override {
     Run run{launch, GroupQueue(launch, plan_.shape.groups, pool_.size())};
     if (launch.timeout) run.deadline = std::chrono::steady_clock::now() + *launch.timeout;
-    const auto workers = static_cast<unsigned>(std::min<uint64_t>(pool_.size(), run.queue.batches));
-    pool_.run(workers, [this, &run](unsigned worker) {
+    run.workers = static_cast<unsigned>(std::min<uint64_t>(pool_.size(), run.queue.batches));
+    pool_.run(run.workers, [this, &run](unsigned worker) {
       if (!work(worker, run)) run.timed_out = true;
     });
-    if (plan_.policy) plan_.policy->end_launch();
+
     return run.timed_out ? LaunchOutcome::timed_out : LaunchOutcome::done;
   }
 
@@ -64,18 +50,24 @@ class CpuKernel final : public Kernel {
     const Launch& launch;
     GroupQueue queue;
     Deadline deadline;
+    unsigned workers = 1;
     std::atomic<bool> timed_out = false;
   };
 
   bool work(unsigned worker, Run& run) {
-    const DefaultFloatingPoint environment;
+    const FloatingPointMode mode(plan_.denormals_are_zeros);
     std::unique_ptr<Executor>& executor = executors_[worker];
     if (!executor) executor = std::make_unique<Executor>(plan_);
-    executor->begin_launch(run.launch, run.deadline);
-    GroupQueue& queue = run.queue;
+    executor->begin_launch(run.launch, run.workers, run.deadline);
+    const bool in_time = drain(run.queue, *executor);
+    executor->end_launch();
+    return in_time;
+  }
+
+  static bool drain(GroupQueue& queue, Executor& executor) {
     for (uint64_t first = 0; (first = queue.next.fetch_add(queue.in_share, std::memory_order_relaxed)) < queue.total;) {
       for (const uint64_t end = std::min(first + queue.in_share, queue.total); first < end; first += queue.in_batch) {
-        if (!executor->run_batch(first, static_cast<uint32_t>(std::min(queue.in_batch, end - first)))) return false;
+        if (!executor.run_batch(first, static_cast<uint32_t>(std::min(queue.in_batch, end - first)))) return false;
       }
     }
     return true;

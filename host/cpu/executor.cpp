@@ -17,10 +17,10 @@ constexpr size_t kStepsBetweenClocks = 4096;
 
 Executor::Executor(const Plan& plan) : plan_(plan), workspace_(plan) {}
 
-void Executor::begin_launch(const Launch& launch, Deadline deadline) {
+void Executor::begin_launch(const Launch& launch, unsigned workers, Deadline deadline) {
   deadline_ = deadline;
   for (auto* queue : {&ready_, &yielded_, &at_barrier_}) queue->clear();
-  workspace_.bind(launch);
+  workspace_.begin_launch(launch, workers);
   const uint64_t groups = uint64_t{launch.groups[0]} * launch.groups[1] * launch.groups[2];
   run_steps(plan_.prologue, Mask::range(0, static_cast<uint32_t>(std::min<uint64_t>(groups, plan_.shape.groups)) *
                                                plan_.shape.group_threads));
@@ -71,7 +71,8 @@ BlockId Executor::branch(const PlannedBlock& block) {
   const Exit& exit = block.exit;
   const Lanes condition = workspace_.batch().lanes(block.condition);
   if (block.condition.uniform()) return go_to(condition[0][0] != 0 ? exit.target : exit.otherwise);
-  plan_.split(condition, active_, branching_);
+  block.gives_truths ? active_.move_to(branching_, workspace_.batch().truths)
+                     : plan_.split(condition, active_, branching_);
   if (branching_.warps == 0) return go_to(exit.otherwise);
   if (active_.warps != 0 && exit.otherwise < exit.target) {
     enqueue(ready_, exit.target, branching_);

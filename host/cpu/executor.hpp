@@ -16,7 +16,8 @@ class alignas(64) Executor {
  public:
   explicit Executor(const Plan& plan);
 
-  void begin_launch(const Launch& launch, Deadline deadline);
+  void begin_launch(const Launch& launch, unsigned workers, Deadline deadline);
+  void end_launch() { workspace_.end_launch(); }
   // False if the deadline passed first.
   [[nodiscard]] bool run_batch(uint64_t first_group, uint32_t count);
 

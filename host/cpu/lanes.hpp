@@ -50,6 +50,19 @@ struct Mask {
     for (const uint32_t warp : SetBits{warps & other.warps}) set(warp, lanes[warp] & ~other.lanes[warp]);
   }
 
+  // Replaces `other` with the lanes that are among `chosen`, and keeps the rest.
+  void move_to(Mask& other, const uint32_t* chosen) {
+    uint32_t kept = 0, moved = 0;
+    for (const uint32_t warp : SetBits{warps}) {
+      other.lanes[warp] = lanes[warp] & chosen[warp];
+      lanes[warp] &= ~chosen[warp];
+      kept |= uint32_t{lanes[warp] != 0} << warp;
+      moved |= uint32_t{other.lanes[warp] != 0} << warp;
+    }
+    warps = kept;
+    other.warps = moved;
+  }
+
   uint32_t first() const { return *SetBits{warps} * kWarp + *SetBits{lanes[*SetBits{warps}]}; }
   uint32_t count() const {
     uint32_t total = 0;
@@ -100,6 +113,15 @@ struct Region {
   Bound bound;
   const Descriptor* descriptor;
   const RangeDescriptor* range;  // if the descriptor is one of these, picked step by step
+  bool exclusive;                // no other thread of the host uses these words
+
+  // How many words, or texels, lie from the first to the last.
+  size_t extent() const {
+    if (bound != Bound::as_texture) return limit;
+    const TextureDescriptor& texture = descriptor->texture;
+    return size_t{texture.layers > 1 ? texture.layers - 1 : 0} * texture.layer_pitch +
+           size_t{texture.width} * texture.height * texture.depth;
+  }
 
   void bind(const Descriptor& to) {
     descriptor = &to;
@@ -129,6 +151,7 @@ struct Batch {
   Region* regions;
   const Row* spare_rows;  // four, if the shader has ranges
   Policy* policy;
+  uint32_t* truths;  // a bit for each lane, from machine code that computes a branch's condition
 
   SM5_FN Lanes lanes(Row row) const { return {rows + row.offset, row.lane_bits}; }
 };

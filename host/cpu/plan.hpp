@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "host/cpu/compiler/uniformity.hpp"
@@ -17,6 +18,8 @@ struct PlannedBlock {
   std::vector<Step> steps;
   Exit exit;
   Row condition;
+  bool gives_truths = false;    // the condition is in Batch::truths instead
+  std::vector<Action> actions;  // of the steps, until the plan is complete
 };
 
 struct Plan {
@@ -31,7 +34,11 @@ struct Plan {
   std::vector<PlannedBlock> blocks;
   SplitFunction split;
   std::array<Row, 4> spare_rows;
-  uint32_t row_words = 0;          // of all rows together
+  uint32_t row_words = 0;             // of all rows together
+  std::set<uint32_t> temporary_rows;  // the offsets of those that hold nothing between blocks
+  // Whether the processor may read denormals as zeros. It would do so for doubles too.
+  bool denormals_are_zeros = false;
+  std::shared_ptr<void> machine_code;
   std::unique_ptr<Policy> policy;  // or null
   // What the steps point into.
   std::vector<std::unique_ptr<Row[]>> operands;

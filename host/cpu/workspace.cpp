@@ -52,7 +52,7 @@ void Workspace::fill_lane_input(Row row, Input input) {
   }
 }
 
-void Workspace::bind(const Launch& launch) {
+void Workspace::begin_launch(const Launch& launch, unsigned workers) {
   groups_ = launch.groups;
   if (plan_.policy) plan_.policy->begin_launch(launch);
   for (size_t i = 0; i < regions_.size(); ++i) {
@@ -65,7 +65,16 @@ void Workspace::bind(const Launch& launch) {
     } else if (spec.kind == RegionSpec::Kind::immediate_constants) {
       region.words = const_cast<uint32_t*>(plan_.immediate_constants.data());
     }
+    region.exclusive = workers == 1 || !spec.seen_by_others;
+    if (spec.reduction && !region.exclusive)
+      copies_.take(region, *spec.reduction, uint64_t{groups_[0]} * groups_[1] * groups_[2] * plan_.shape.group_threads,
+                   workers);
   }
+}
+
+void Workspace::end_launch() {
+  copies_.merge();
+  if (plan_.policy) plan_.policy->end_launch();
 }
 
 void Workspace::fill_group_input(Row row, uint32_t axis, uint64_t first_group, uint32_t count) {

@@ -5,6 +5,7 @@
 
 #include "host/cpu/aligned_memory.hpp"
 #include "host/cpu/plan.hpp"
+#include "host/cpu/reductions.hpp"
 #include "host/runtime/backend.hpp"
 
 namespace sm5::detail::cpu {
@@ -13,13 +14,15 @@ class Workspace {
  public:
   explicit Workspace(const Plan& plan);
 
-  void bind(const Launch& launch);
+  // `workers` is how many threads of the host may take part.
+  void begin_launch(const Launch& launch, unsigned workers);
+  void end_launch();
   // Makes ready for `count` groups, the first of which has that place in x, y, z order.
   void begin_batch(uint64_t first_group, uint32_t count);
 
   // What begin_batch has to zero.
   size_t scratch_words() const { return scratch_words_; }
-  Batch batch() { return {rows_.get(), regions_.data(), plan_.spare_rows.data(), plan_.policy.get()}; }
+  Batch batch() { return {rows_.get(), regions_.data(), plan_.spare_rows.data(), plan_.policy.get(), truths_.data()}; }
 
  private:
   void fill_lane_input(Row row, Input input);
@@ -31,6 +34,8 @@ class Workspace {
   size_t scratch_words_ = 0;
   std::vector<Region> regions_;
   std::array<uint32_t, 3> groups_{};
+  std::array<uint32_t, kMostWarps> truths_{};
+  PrivateCopies copies_;
 };
 
 }  // namespace sm5::detail::cpu

@@ -8,10 +8,23 @@
 
 namespace sm5::detail {
 
+namespace {
+
+constexpr const char* kPixelRegister = "pixel";
+
+}  // namespace
+
+std::optional<Operand> helper_flag(const Program& program) {
+  for (const auto& [added, name] : program.declarations.added_names) {
+    if (name == kPixelRegister) return component({.type = added.first, .indices = {{added.second}}}, 3);
+  }
+  return std::nullopt;
+}
+
 PixelRewriter::PixelRewriter(Program& program, CodeWriter& code)
     : program_(program),
       code_(code),
-      pixel_(code.new_temp("pixel")),
+      pixel_(code.new_temp(kPixelRegister)),
       gradients_{code.new_temp("ddx"), code.new_temp("ddy")} {}
 
 Operand PixelRewriter::locate(const Operand& thread, const Operand& extent) {

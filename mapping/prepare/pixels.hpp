@@ -5,6 +5,9 @@
 
 namespace sm5::detail {
 
+// Of a prepared pixel shader: the word that is not 0 in a helper or a discarded pixel.
+std::optional<Operand> helper_flag(const Program& program);
+
 class PixelRewriter {
  public:
   PixelRewriter(Program& program, CodeWriter& code);

@@ -5,6 +5,7 @@
 #include <compare>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "mapping/instruction_set.hpp"
@@ -102,7 +103,16 @@ struct RegionSpec {
   bool seen_by_others = false;  // other threads of the host may rightly use the same words at the same time
   bool is_range = false;
   TextureShape shape{};
+  std::optional<AtomicOp> reduction;  // the one thing that is done to it, if its results are unused
 };
+
+// The value that changes no word.
+constexpr uint32_t identity_of(AtomicOp op) {
+  return op == AtomicOp::and_ || op == AtomicOp::umin ? ~0u
+         : op == AtomicOp::imax                       ? 0x80000000
+         : op == AtomicOp::imin                       ? 0x7fffffff
+                                                      : 0;
+}
 
 struct Exit {
   enum class Kind : uint8_t { end, jump, branch, barrier };

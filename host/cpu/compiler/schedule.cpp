@@ -3,7 +3,9 @@
 #include <set>
 
 #include "host/cpu/compiler/lowering.hpp"
+#include "host/cpu/native/native.hpp"
 #include "host/cpu/plan.hpp"
+#include "host/cpu/reductions.hpp"
 
 namespace sm5::detail::cpu {
 namespace {
@@ -22,12 +24,17 @@ class Scheduler {
     if (std::ranges::any_of(graph_.regions, &RegionSpec::is_range))
       std::ranges::generate(plan_.spare_rows, [&] { return new_row(false); });
     for (const VariableInfo& variable : variables_.info) variable_rows_.push_back(new_row(variable.uniform));
-    for (BlockId id = 0; id < graph_.blocks.size(); ++id)
+    for (BlockId id = 0; id < graph_.blocks.size(); ++id) {
       copy_overwritten_reads(graph_.blocks[id], variables_.blocks[id]);
+      gather_uniform_work(graph_.blocks[id], variables_.blocks[id]);
+    }
     places_.resize(graph_.values.size());
     for (const Node& node : graph_.prologue) plan_.prologue.push_back(make_step(node));
     for (BlockId id = 0; id < graph_.blocks.size(); ++id)
       plan_.blocks.push_back(schedule(graph_.blocks[id], variables_.blocks[id]));
+    for (const std::vector<Row>& rows : free_rows_) {
+      for (const Row each : rows) plan_.temporary_rows.insert(each.offset);
+    }
   }
 
  private:
@@ -89,6 +96,21 @@ class Scheduler {
     };
     for (Transfer& write : variables.writes) protect(write.value);
     protect(block.exit.condition);
+  }
+
+  // Uniform steps go as early as they can, and uniform copies last, so that they do not part runs of varying ones.
+  void gather_uniform_work(Block& block, BlockVariables& variables) const {
+    const auto is_uniform = [&](const Node& node) {
+      return !node.outputs.empty() && graph_.values[node.outputs[0]].uniform;
+    };
+    for (auto first = block.nodes.begin(); first != block.nodes.end();) {
+      const auto effect =
+          std::find_if(first, block.nodes.end(), [](const Node& node) { return node.action.has_effect(); });
+      std::stable_partition(first, effect, is_uniform);
+      first = effect == block.nodes.end() ? effect : effect + 1;
+    }
+    std::ranges::stable_partition(variables.writes,
+                                  [&](const Transfer& write) { return !variables_.info[write.variable].uniform; });
   }
 
   Step make_step(const Action& action, const std::vector<Row>& rows, size_t input_count, bool flushed) {
@@ -164,14 +186,15 @@ class Scheduler {
       }
       for (const Value output : node.outputs) place_output(node, output, position);
       planned.steps.push_back(make_step(node));
+      planned.actions.push_back(node.action);
       for (const Value input : node.inputs) release(input, position);
       for (const Value output : node.outputs) release(output, position);
     }
     for (const Transfer& write : variables.writes) {
       const Row from = row(write.value), to = variable_rows_[write.variable];
-      if (from != to)
-        planned.steps.push_back(
-            make_step({write.masked ? Operation::blend : Operation::arithmetic}, {from, to}, 1, false));
+      if (from == to) continue;
+      planned.actions.push_back({write.masked ? Operation::blend : Operation::arithmetic});
+      planned.steps.push_back(make_step(planned.actions.back(), {from, to}, 1, false));
     }
     if (block.exit.condition != kNone) planned.condition = row(block.exit.condition);
     for (const Node& node : block.nodes) {
@@ -195,11 +218,19 @@ class Scheduler {
 Plan make_plan(const Program& program, InstructionSet instruction_set, std::unique_ptr<Policy> policy) {
   Graph graph = lower(program, policy.get());
   Variables variables = find_variables(graph);
+  find_reductions(graph);
   Plan plan{graph.shape, program.declarations.group_size, analyse_uniformity(graph, variables), graph.regions,
             program.declarations.immediate_constants};
   plan.policy = std::move(policy);
   plan.split = choose_split(instruction_set);
   Scheduler(graph, variables, instruction_set, plan).run();
+  if (instruction_set != InstructionSet::baseline) {
+    plan.denormals_are_zeros = std::ranges::none_of(program.instructions, [](const Instruction& instruction) {
+      return instruction.find(Role::f64) != nullptr || instruction.find(Role::dst_f64) != nullptr;
+    });
+    join_steps(plan);
+  }
+  for (PlannedBlock& block : plan.blocks) block.actions = {};
   return plan;
 }
 

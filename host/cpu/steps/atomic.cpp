@@ -7,6 +7,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "host/cpu/steps/atomic.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -14,20 +15,16 @@ HWY_BEFORE_NAMESPACE();
 namespace sm5::detail::cpu::HWY_NAMESPACE {
 namespace {
 
-// The value that changes no word.
-template <AtomicOp Op>
-constexpr uint32_t kIdentity = Op == AtomicOp::and_ || Op == AtomicOp::umin ? ~0u
-                               : Op == AtomicOp::imax                       ? 0x80000000
-                               : Op == AtomicOp::imin                       ? 0x7fffffff
-                                                                            : 0;
-
 template <AtomicOp Op, bool Watched>
 struct Atomic {
   static constexpr bool kCombines = Op != AtomicOp::exch && Op != AtomicOp::cmp_exch;
   // If all the lanes together change nothing, then none does.
   static constexpr bool kMonotonic = kCombines && Op != AtomicOp::iadd && Op != AtomicOp::xor_;
 
-  Region region;
+  struct {
+    uint32_t* words;
+    uint32_t limit;
+  } region;
   Lanes words, values, compares, results;
   const Mask& mask;
 
@@ -39,19 +36,35 @@ struct Atomic {
   }
 
   HWY_INLINE uint32_t combined(uint32_t warps) const {
-    uint32_t total = kIdentity<Op>;
+    uint32_t total = identity_of(Op);
     for (const uint32_t warp : SetBits{warps}) {
       const uint32_t* value = values[warp];
       const uint32_t active = mask.lanes[warp];
       for (size_t lane = 0; lane < kWarp; ++lane) {
-        total = updated<Op>(total, select_bits(lane_truth(active, lane), value[lane], kIdentity<Op>));
+        total = updated<Op>(total, select_bits(lane_truth(active, lane), value[lane], identity_of(Op)));
       }
     }
     return total;
   }
 
+  // Exchanges do not combine, but their whole chain can be worked out from the word and put in place at once.
+  void chain_on_one_word(uint32_t word, uint32_t warps) const {
+    std::atomic<uint32_t>& cell = as_atomic(region.words + word);
+    uint32_t start = cell.load(std::memory_order_relaxed), now = 0;
+    do {
+      now = start;
+      for (const uint32_t warp : SetBits{warps}) {
+        for (const uint32_t lane : SetBits{mask.lanes[warp]}) {
+          if (results.words != nullptr) results[warp][lane] = now;
+          now = updated<Op>(now, values[warp][lane], compares[warp][lane]);
+        }
+      }
+    } while (now != start && !cell.compare_exchange_weak(start, now, std::memory_order_relaxed));
+  }
+
   void on_one_word(uint32_t word, uint32_t warps) const {
     const bool inside = word < region.limit;
+    if (!kCombines && inside) return chain_on_one_word(word, warps);
     const uint32_t total = combined(warps);
     uint32_t old = inside ? update(word, total, 0) : 0;
     if (results.words == nullptr) return;
@@ -78,33 +91,46 @@ struct Atomic {
     return differences == 0;
   }
 
-  template <bool Returns, class LaneRange>
-  HWY_INLINE void lane_by_lane(uint32_t warp, LaneRange lanes) const {
+  template <bool Returns>
+  HWY_INLINE void lane_by_lane(uint32_t warp) const {
     const uint32_t *word = words[warp], *value = values[warp], *compare = compares[warp];
     uint32_t* out = Returns ? results[warp] : nullptr;
-    for (const uint32_t lane : lanes) {
-      const uint32_t old = word[lane] < region.limit ? update(word[lane], value[lane], compare[lane]) : 0;
+    const Atomic local = *this;  // which the stores below cannot be taken to change
+    const auto one = [&](uint32_t lane) {
+      const uint32_t old = word[lane] < local.region.limit ? local.update(word[lane], value[lane], compare[lane]) : 0;
       if constexpr (Returns) out[lane] = old;
+    };
+    SM5_EACH_ACTIVE_LANE(mask.lanes[warp], one)
+  }
+
+  // A locked update waits for its cache line, so the misses would otherwise come one after another.
+  void prefetch() const {
+    for (const uint32_t warp : SetBits{mask.warps}) {
+      for (const uint32_t lane : SetBits{mask.lanes[warp]}) {
+        if (words[warp][lane] < region.limit) hwy::Prefetch(region.words + words[warp][lane]);
+      }
     }
   }
 
   static void run(const Step& step, const Mask& mask, const Batch& batch) {
-    const Atomic atomic{batch.regions[step.region],
+    const Region& region = batch.regions[step.region];
+    if (Watched && region.exclusive) return Atomic<Op, false>::run(step, mask, batch);
+    const Atomic atomic{{region.words, region.limit},
                         batch.lanes(step.inputs[0]),
                         batch.lanes(step.inputs[1]),
                         batch.lanes(step.inputs[2]),
                         step.outputs != nullptr ? batch.lanes(step.outputs[0]) : Lanes{},
                         mask};
-    if (kCombines && step.inputs[0].uniform()) return atomic.on_one_word(atomic.words[0][0], mask.warps);
+    if (step.inputs[0].uniform()) return atomic.on_one_word(atomic.words[0][0], mask.warps);
+    if (Watched) atomic.prefetch();
     for (const uint32_t warp : SetBits{mask.warps}) {
-      const SetBits lanes{mask.lanes[warp]};
-      const uint32_t first_word = atomic.words[warp][*lanes];
-      if (kCombines && atomic.all_on(first_word, warp))
+      const uint32_t lanes = mask.lanes[warp], first_word = atomic.words[warp][*SetBits{lanes}];
+      if (first_word == atomic.words[warp][std::bit_width(lanes) - 1] && atomic.all_on(first_word, warp))
         atomic.on_one_word(first_word, 1u << warp);
       else if (step.outputs != nullptr)
-        atomic.lane_by_lane<true>(warp, lanes);
+        atomic.lane_by_lane<true>(warp);
       else
-        atomic.lane_by_lane<false>(warp, lanes);
+        atomic.lane_by_lane<false>(warp);
     }
   }
 };

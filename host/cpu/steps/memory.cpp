@@ -18,7 +18,7 @@ constexpr uint32_t kVector = hn::MaxLanes(kWords);
 constexpr uint32_t kWholeVector = (1u << kVector) - 1;
 
 void split(Lanes condition, Mask& active, Mask& nonzero) {
-  uint32_t zero_warps = 0, nonzero_warps = 0;
+  std::array<uint32_t, kMostWarps> truths;
   for (const uint32_t warp : SetBits{active.warps}) {
     uint32_t zeros = 0;
     for (uint32_t first = 0; first < kWarp; first += kVector) {
@@ -26,14 +26,9 @@ void split(Lanes condition, Mask& active, Mask& nonzero) {
       hn::StoreMaskBits(kWords, hn::Eq(hn::Load(kWords, condition[warp] + first), hn::Zero(kWords)), bits);
       zeros |= (kVector > 8 ? bits[0] | uint32_t{bits[1]} << 8 : bits[0]) << first;
     }
-    const uint32_t lanes = active.lanes[warp];
-    active.lanes[warp] = lanes & zeros;
-    nonzero.lanes[warp] = lanes & ~zeros;
-    zero_warps |= uint32_t{(lanes & zeros) != 0} << warp;
-    nonzero_warps |= uint32_t{(lanes & ~zeros) != 0} << warp;
+    truths[warp] = ~zeros;
   }
-  active.warps = zero_warps;
-  nonzero.warps = nonzero_warps;
+  active.move_to(nonzero, truths.data());
 }
 
 void blend(const Step& step, const Mask& mask, const Batch& batch) {

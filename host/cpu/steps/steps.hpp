@@ -17,7 +17,14 @@ StepFunction arithmetic_step(InstructionSet instruction_set, const StepChoice& c
 StepFunction memory_step(InstructionSet instruction_set, const StepChoice& choice);
 StepFunction texel_step(InstructionSet instruction_set, const StepChoice& choice);
 StepFunction atomic_step(InstructionSet instruction_set, const StepChoice& choice);
+StepFunction filtering_step(InstructionSet instruction_set, const StepChoice& choice);
 
+// Gives a warp's texels, in the rows of the channels that the mask names.
+using TexelReader = void (*)(const Region& region, const uint32_t* elements, uint32_t lanes, uint32_t channels,
+                             const std::array<uint32_t*, 4>& rows);
+TexelReader texel_reader(InstructionSet instruction_set);
+
+// One lane at a time.
 StepFunction sampling_step(const StepChoice& choice);
 
 // Runs `on_each_register` once for each register that the active lanes pick from the step's ranges.
@@ -30,7 +37,7 @@ inline StepFunction choose_step(InstructionSet instruction_set, const StepChoice
     case Operation::locate:
     case Operation::load:
     case Operation::store: return memory_step(instruction_set, choice);
-    case Operation::sample:
+    case Operation::sample: return filtering_step(instruction_set, choice);
     case Operation::gather:
     case Operation::level:
     case Operation::lod:

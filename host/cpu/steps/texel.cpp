@@ -43,6 +43,7 @@ constexpr Codec kCodec{decode_lanes<Kind>, encode_lanes<Kind>};
 Codec codec(Encoding encoding) {
   switch (encoding) {
     case Encoding::sint: return kCodec<Encoding::sint>;
+    case Encoding::srgb:  // its alpha
     case Encoding::unorm: return kCodec<Encoding::unorm>;
     case Encoding::snorm: return kCodec<Encoding::snorm>;
     case Encoding::floating: return kCodec<Encoding::floating>;
@@ -54,20 +55,23 @@ template <uint32_t Bytes>
 void fetch_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
   const uint32_t* words = region.words;
   const uint32_t limit = region.limit;
-  for (const uint32_t lane : SetBits{lanes}) {
+  if (lanes != kAllLanes) rows = {};
+  const auto move = [&](uint32_t lane) {
     const Texel texel = element[lane] < limit ? load_texel<Memory::global>(words, element[lane], Bytes) : Texel{};
     for (uint32_t word = 0; word * 4 < Bytes; ++word) rows[word][lane] = component(texel, word);
-  }
+  };
+  SM5_EACH_ACTIVE_LANE(lanes, move)
 }
 
 template <uint32_t Bytes>
 void put_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
   uint32_t* words = region.words;
   const uint32_t limit = region.limit;
-  for (const uint32_t lane : SetBits{lanes}) {
+  const auto move = [&](uint32_t lane) {
     const Texel texel{rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]};
     if (element[lane] < limit) store_texel<Memory::global>(words, element[lane], Bytes, texel);
-  }
+  };
+  SM5_EACH_ACTIVE_LANE(lanes, move)
 }
 
 struct Mover {
@@ -88,26 +92,45 @@ Mover mover(uint32_t bytes) {
   }
 }
 
-void load_texels(const Step& step, const Mask& mask, const Batch& batch) {
-  const Region& region = batch.regions[step.region];
+void decode_srgb(const uint32_t* words, uint32_t shift, uint32_t* out) {
+  static const auto table = [] {
+    std::array<uint32_t, 256> linear{};
+    for (uint32_t code = 0; code < linear.size(); ++code) linear[code] = srgb_to_linear(code);
+    return linear;
+  }();
+  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = table[words[lane] >> shift & 255];
+}
+
+void read_texels(const Region& region, const uint32_t* elements, uint32_t lanes, uint32_t channels,
+                 const std::array<uint32_t*, 4>& outputs) {
   const TexelLayout layout = region.layout;
-  TexelRows rows{};
+  TexelRows rows;
+  mover(layout.bytes).fetch(region, elements, lanes, rows);
+  for (const uint32_t channel : SetBits{channels}) {
+    const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
+    uint32_t* out = outputs[channel];
+    if (width == 0)
+      std::fill_n(out, kWarp, missing_channel(layout, channel));
+    else if (width == 32)
+      std::ranges::copy(rows[shift / 32], out);
+    else if (layout.encoding == Encoding::shared_exponent)
+      decode_singly(rows[0].data(), layout, channel, out);
+    else if (layout.encoding == Encoding::srgb && channel < 3)
+      decode_srgb(rows[0].data(), shift, out);
+    else
+      codec(layout.encoding).decode(rows[shift / 32].data(), width, shift, out);
+  }
+}
+
+void load_texels(const Step& step, const Mask& mask, const Batch& batch) {
   for (const uint32_t warp : SetBits{mask.warps}) {
-    mover(layout.bytes).fetch(region, batch.lanes(step.inputs[0])[warp], step.uniform ? 1 : mask.lanes[warp], rows);
+    std::array<uint32_t*, 4> outputs{};
     const Row* output = step.outputs;
-    for (const uint32_t channel : SetBits{step.select}) {
-      const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
-      uint32_t* out = batch.lanes(*output++)[warp];
-      if (width == 0)
-        std::fill_n(out, kWarp, missing_channel(layout, channel));
-      else if (width == 32)
-        std::ranges::copy(rows[shift / 32], out);
-      else if (layout.encoding == Encoding::srgb || layout.encoding == Encoding::shared_exponent)
-        decode_singly(rows[0].data(), layout, channel, out);
-      else
-        codec(layout.encoding).decode(rows[shift / 32].data(), width, shift, out);
-      if (step.uniform) std::fill_n(out + 1, kWarp - 1, out[0]);
-    }
+    for (const uint32_t channel : SetBits{step.select}) outputs[channel] = batch.lanes(*output++)[warp];
+    read_texels(batch.regions[step.region], batch.lanes(step.inputs[0])[warp], step.uniform ? 1 : mask.lanes[warp],
+                step.select, outputs);
+    for (const uint32_t channel : SetBits{step.uniform ? step.select : 0})
+      std::fill_n(outputs[channel] + 1, kWarp - 1, outputs[channel][0]);
   }
 }
 
@@ -164,6 +187,8 @@ namespace sm5::detail::cpu {
 StepFunction texel_step(InstructionSet instruction_set, const StepChoice& choice) {
   return SM5_COMPILED_FOR(instruction_set, choose)(choice);
 }
+
+TexelReader texel_reader(InstructionSet instruction_set) { return SM5_COMPILED_FOR(instruction_set, read_texels); }
 
 }  // namespace sm5::detail::cpu
 #endif

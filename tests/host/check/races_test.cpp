@@ -70,6 +70,33 @@ TEST(Races, StoresOfOneValueAreAWarning) {
       "shared-race? shared-race");
 }
 
+TEST(Races, ALoadCountsOnlyWhereItsValueIsChosen) {
+  const auto with_limit = [](const char* index, const char* choice, int limit) {
+    return found("dcl_tgsm_structured g0, 4, 64",
+                 fmt::format("store_structured g0.x, tid, l(0), tid; {}; ld_structured r1.x, r0.x, l(0), g0.xxxx; "
+                             "iadd r1.x, r1.x, l(1); ult r1.y, tid, l({}); {}",
+                             index, limit, choice));
+  };
+  for (const char* choice : {"and r1.x, r1.y, r1.x", "movc r1.x, r1.y, r1.x, l(0)"}) {
+    EXPECT_EQ(with_limit("sync_g_t; iadd r0.x, tid, l(1)", choice, 63), "");
+    EXPECT_EQ(with_limit("sync_g_t; iadd r0.x, tid, l(1)", choice, 64), "shared-out-of-bounds");
+    EXPECT_EQ(with_limit("mov r0.x, l(0)", choice, 1), "");
+    EXPECT_EQ(with_limit("mov r0.x, l(0)", choice, 2), "shared-race");
+  }
+}
+
+TEST(Races, TheLastTicketMayResetItsCounter) {
+  const auto resetting_at = [](int ticket) {
+    return found(kPlain,
+                 fmt::format("imm_atomic_iadd r0.x, u0, l(0), l(1); ieq r0.x, r0.x, l({}); if_nz r0.x; store_raw u0.x, "
+                             "l(0), l(0); endif",
+                             ticket),
+                 9);
+  };
+  EXPECT_EQ(resetting_at(9 * 64 - 1), "");
+  EXPECT_EQ(resetting_at(100), "uav-race");
+}
+
 TEST(Races, TexelsThatShareAWordDoNotRace) {
   const std::vector<Slot> bytes{{.name = "u0", .words = Words(64), .format = Format::R8_UINT}};
   const std::string typed = "dcl_uav_typed_buffer (uint,uint,uint,uint) u0";
@@ -86,6 +113,9 @@ TEST(Races, ALoadAmongAtomicsIsAtFaultOnceItsValueIsUsed) {
   EXPECT_EQ(found(kPlain, load + atomic + store), "uav-race");
   EXPECT_EQ(found(kPlain, load + store + atomic), "uav-race");
   EXPECT_EQ(found(kPlain, load + atomic + "sync_uglobal_t; " + store), "uav-race");
+  EXPECT_EQ(found(kPlain, load + atomic + "sync_uglobal_t; " + atomic + store), "uav-race");
+  EXPECT_EQ(found(kPlain, load + "atomic_cmp_store u0, l(0), r1.x, tid; " + store, 9), "");
+  EXPECT_EQ(found(kPlain, load + atomic + "movc r1.x, r1.x, l(1), l(2); " + store), "");
   EXPECT_EQ(found(kPlain, load + "sync_uglobal_t; " + atomic + store), "");
   EXPECT_EQ(found(kPlain, atomic + "sync_uglobal_t; " + load + store), "");
   EXPECT_EQ(found(kPlain, load + atomic + "ld_raw r2.x, r1.x, u1.xxxx"), "uav-race");

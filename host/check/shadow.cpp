@@ -1,0 +1,64 @@
+#include "host/check/shadow.hpp"
+
+namespace sm5::detail::check {
+namespace {
+
+constexpr size_t kMostNoted = 128;
+
+}  // namespace
+
+void Witnesses::add(const cpu::Mask& mask, cpu::Lanes units, uint32_t stamp, const Ordering& ordering) {
+  each_access(mask, units, count_, ordering, space_,
+              [&](uint32_t unit, const Viewer& viewer) { add(unit, viewer, stamp); });
+}
+
+void Witnesses::add(const Visit& visit, const Ordering& ordering) {
+  const cpu::Lanes units = visit.input(0);
+  const uint32_t stamp = ordering.stamp(visit.step.select);
+  if (space_ != Space::shared) {
+    add(visit.mask, units, stamp, ordering);
+  } else {
+    if (noted_.size() == kMostNoted || last_stamp_ < ordering.shared_settled()) may_race(ordering);
+    noted_.push_back({visit.mask, stamp, units.lane_bits, noted_units_.size()});
+    noted_units_.insert(noted_units_.end(), units.words,
+                        units.words + (units.lane_bits != 0 ? std::bit_width(visit.mask.warps) * cpu::kWarp : 1));
+  }
+  note_stamp(stamp);
+}
+
+bool Witnesses::may_race(const Ordering& ordering) {
+  if (space_ != Space::shared) return last_stamp_ != 0;
+  for (const Noted& step : noted_) {
+    if (step.stamp >= ordering.shared_settled())
+      add(step.mask, {&noted_units_[step.first_unit], step.lane_bits}, step.stamp, ordering);
+  }
+  noted_.clear();
+  noted_units_.clear();
+  return last_stamp_ != 0 && last_stamp_ >= ordering.shared_settled();
+}
+
+void Witnesses::begin_batch() {
+  noted_.clear();
+  noted_units_.clear();
+  last_stamp_ = 0;
+}
+
+Shadow::Shadow(Space in, size_t count, MemoryUse used)
+    : space(in),
+      units(count),
+      use(used),
+      stores(use.stored ? count : 0, space),
+      loads(use.loaded && use.stored ? count : 0, space),
+      atomics(use.updated && (use.stored || use.loaded) ? count : 0, space),
+      escapes(use.updated && use.loaded ? count : 0, space),
+      values(use.stored ? count : 0),
+      written(space == Space::shared ? count : 0),
+      unwritten(space == Space::shared ? count : 0) {}
+
+void Shadow::begin_batch() {
+  if (space != Space::shared) return;
+  std::fill_n(written.data(), unwritten = units, 0);
+  for (Witnesses* witnesses : {&stores, &loads, &atomics, &escapes}) witnesses->begin_batch();
+}
+
+}  // namespace sm5::detail::check

@@ -1,0 +1,120 @@
+#include "host/check/taints.hpp"
+
+#include "sm5/kernels/texels.cuh"
+
+namespace sm5::detail::check {
+namespace {
+
+// In one batch. Later loads are no longer followed to their uses.
+constexpr size_t kMostLoads = 1 << 18;
+
+bool same(Record a, Record b) { return a.thread == b.thread && a.stamp == b.stamp; }
+
+}  // namespace
+
+void Taints::begin_batch() {
+  loads_.clear();
+  before_last_barrier_ = 0;
+}
+
+Taint Taints::remember(const Load& load) {
+  if (loads_.size() == kMostLoads) return 0;
+  loads_.push_back(load);
+  return static_cast<Taint>(loads_.size());
+}
+
+void Taints::before_barrier() {
+  for (; before_last_barrier_ < loads_.size(); ++before_last_barrier_) {
+    Load& load = loads_[before_last_barrier_];
+    if (load.shadow != nullptr && !load.done) look_for_later_atomic(load);
+  }
+}
+
+void Taints::look_for_later_atomic(Load& load) {
+  Witnesses& atomics = load.shadow->atomics;
+  if (!atomics.may_race(ordering_)) return;
+  for (const Record atomic : {atomics.latest[load.unit], atomics.second(load.unit)}) {
+    const bool is_later = atomic.thread >= ordering_.thread(0) && !same(atomic, load.earlier[0]) &&
+                          !same(atomic, load.earlier[1]) && ordering_.time_of(atomic) >= ordering_.time_of(load.access);
+    if (load.racing.thread == 0 && is_later && !ordering_.had_to_follow(atomic, load.access, load.shadow->space))
+      load.racing = atomic;
+  }
+}
+
+void Taints::merge(const Visit& visit) {
+  const cpu::Lanes first = visit.input(0), second = visit.input(1), merged = visit.output();
+  for (const uint32_t warp : cpu::SetBits{visit.mask.warps}) {
+    const uint32_t *a = first[warp], *b = second[warp];
+    uint32_t* out = merged[warp];
+    uint32_t both = 0;
+    for (size_t lane = 0; lane < cpu::kWarp; ++lane) {
+      out[lane] = std::max(a[lane], b[lane]);
+      both |= truth(a[lane] != 0) & truth(b[lane] != 0);
+    }
+    for (const uint32_t lane : cpu::SetBits{both & visit.mask.lanes[warp]}) {
+      if (a[lane] != 0 && b[lane] != 0 && a[lane] != b[lane] && out[lane] < kUndefined)
+        out[lane] = std::max(out[lane], remember({.unit = a[lane], .second = b[lane]}));
+    }
+  }
+}
+
+void Taints::sink(const Visit& visit) {
+  const Probe& probe = visit.probe;
+  const cpu::Lanes taints = visit.input(0);
+  const Taint matter = probe.sink == Sink::branch ? kUndefined : ~0u;
+  if (!visit.any_lane(taints, taints, [=](Taint taint, Taint) { return (taint & matter) != 0; })) return;
+  const bool stores_texel = probe.instruction->opcode == Opcode::store_uav_typed && probe.sink == Sink::memory;
+  if (stores_texel && channel_width(visit.region().layout, probe.channel) == 0) return;
+  each_lane(visit.mask, [&](uint32_t lane) {
+    const bool is_dropped = probe.sink == Sink::memory && visit.input(1).at(lane) >= visit.region().limit;
+    if ((taints.at(lane) & matter) != 0 && !is_dropped) use(probe, probe.sink, lane, taints.at(lane), nullptr, 0);
+  });
+}
+
+void Taints::use_in_atomic(const Probe& probe, uint32_t lane, Taint taint, const Shadow& memory, uint32_t unit) {
+  use(probe, Sink::memory, lane, taint, &memory, unit);
+}
+
+void Taints::confirm(Taint taint, const Shadow& memory, uint32_t unit) {
+  if (taint == 0 || taint >= kUndefined) return;
+  Load& load = loads_[taint - 1];
+  load.done |= load.shadow == &memory && load.unit == unit;
+}
+
+void Taints::use(const Probe& probe, Sink sink, uint32_t lane, Taint taint, const Shadow* spared,
+                 uint32_t spared_unit) {
+  if (taint >= kUndefined) return reporter_.undefined_value(probe, sink, ordering_.thread(lane), taint);
+  // Each is visited once, unless the word of an atomic was spared: a later use must find that load again.
+  std::vector<Load*> merges;
+  bool any_spared = false;
+  for (work_.assign(1, taint); !work_.empty();) {
+    Load& load = loads_[work_.back() - 1];
+    work_.pop_back();
+    if (load.done) continue;
+    if (load.shadow == nullptr) {
+      load.done = true;
+      work_.insert(work_.end(), {load.unit, load.second});
+      if (spared != nullptr) merges.push_back(&load);
+    } else if (load.shadow == spared && load.unit == spared_unit) {
+      any_spared = true;
+    } else {
+      escape(load);
+    }
+  }
+  for (Load* merged : merges) merged->done = !any_spared;
+}
+
+void Taints::escape(Load& load) {
+  load.done = true;
+  look_for_later_atomic(load);
+  if (load.racing.thread != 0) {
+    reporter_.race(probes_[ordering_.probe_of(load.access)], load.access.thread,
+                   probes_[ordering_.probe_of(load.racing)], load.racing.thread, {load.unit, load.texture}, false);
+  }
+  Shadow& memory = *load.shadow;
+  memory.escapes.add(load.unit, ordering_.viewer(load.access.thread - ordering_.thread(0), memory.space),
+                     load.access.stamp);
+  memory.escapes.note_stamp(load.access.stamp);
+}
+
+}  // namespace sm5::detail::check

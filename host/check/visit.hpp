@@ -1,0 +1,58 @@
+#pragma once
+
+#include "host/check/ordering.hpp"
+#include "host/check/probe.hpp"
+
+namespace sm5::detail::check {
+
+template <class Action>
+SM5_FN void each_lane(const cpu::Mask& mask, const Action& action) {
+  for (const uint32_t warp : cpu::SetBits{mask.warps}) {
+    for (const uint32_t bit : cpu::SetBits{mask.lanes[warp]}) action(warp * cpu::kWarp + bit);
+  }
+}
+
+// Calls `action(unit, viewer)` for the lanes whose unit is below the limit.
+template <class Action>
+SM5_FN void each_access(const cpu::Mask& mask, cpu::Lanes units, size_t limit, const Ordering& ordering, Space space,
+                        const Action& action) {
+  Viewer viewer = ordering.viewer(0, space);
+  const uint32_t first_thread = viewer.thread;
+  for (const uint32_t warp : cpu::SetBits{mask.warps}) {
+    for (const uint32_t bit : cpu::SetBits{mask.lanes[warp]}) {
+      viewer.lane = warp * cpu::kWarp + bit;
+      viewer.thread = first_thread + viewer.lane;
+      if (!viewer.in_group({viewer.thread})) viewer = ordering.viewer(viewer.lane, space);
+      if (const uint32_t unit = units.at(viewer.lane); unit < limit) action(unit, viewer);
+    }
+  }
+}
+
+// A probe as it runs.
+struct Visit {
+  const Probe& probe;
+  const cpu::Step& step;
+  const cpu::Mask& mask;
+  const cpu::Batch& batch;
+
+  const cpu::Region& region() const { return batch.regions[step.region]; }
+  const TextureDescriptor* texture() const {
+    return region().bound == cpu::Region::Bound::as_texture ? &region().descriptor->texture : nullptr;
+  }
+  cpu::Lanes input(size_t nth) const { return batch.lanes(step.inputs[nth]); }
+  // Its words are null if nothing reads it.
+  cpu::Lanes output() const { return step.outputs != nullptr ? batch.lanes(step.outputs[0]) : cpu::Lanes{}; }
+
+  // A quick look at whole warps, inactive lanes too, for something that is rare.
+  template <class Test>
+  bool any_lane(cpu::Lanes first, cpu::Lanes second, const Test& test) const {
+    uint32_t any = 0;
+    for (const uint32_t warp : cpu::SetBits{(first.lane_bits | second.lane_bits) != 0 ? mask.warps : 1}) {
+      const uint32_t *a = first[warp], *b = second[warp];
+      for (size_t lane = 0; lane < cpu::kWarp; ++lane) any |= truth(test(a[lane], b[lane]));
+    }
+    return any != 0;
+  }
+};
+
+}  // namespace sm5::detail::check

@@ -1,0 +1,238 @@
+// The usual samples of a 2D texture, a warp at a time. The few lanes that need more care, at a border or with extreme
+// texels, go to the function of kernels/, whose bits all the others get too.
+#include <algorithm>
+
+#include "host/cpu/steps/targets.hpp"
+#include "sm5/kernels/sampling.cuh"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/cpu/steps/filtering.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sm5::detail::cpu::HWY_NAMESPACE {
+namespace {
+
+using Words = std::array<uint32_t, kWarp>;
+using Channels = std::array<Words, 4>;
+
+constexpr InstructionSet kInstructionSet = HWY_TARGET == HWY_AVX3   ? InstructionSet::avx512
+                                           : HWY_TARGET == HWY_AVX2 ? InstructionSet::avx2
+                                                                    : InstructionSet::baseline;
+constexpr uint32_t kMostMips = 15;
+
+template <class Function>
+HWY_INLINE void each_lane(const Function& function) {
+  SM5_EACH_LANE
+  for (size_t lane = 0; lane < kWarp; ++lane) function(lane);
+}
+
+template <class Test>
+HWY_INLINE uint32_t lanes_where(const Test& test) {
+  uint32_t lanes = 0;
+  for (size_t lane = 0; lane < kWarp; ++lane) lanes |= truth(test(lane)) & kLaneBits[lane];
+  return lanes;
+}
+
+// The two texels along one axis, and the second one's share.
+struct Axis {
+  Words size, first, second, weight;
+};
+
+class WarpSampler {
+ public:
+  WarpSampler(const Step& step, const Batch& batch, bool is_array)
+      : step_(step),
+        batch_(batch),
+        region_(batch.regions[step.region]),
+        texture_(region_.descriptor->texture),
+        sampler_(batch.regions[step.sampler].descriptor->sampler),
+        is_array_(is_array) {
+    for (uint32_t mip = 0; mip < std::min(texture_.mips, kMostMips); ++mip)
+      mip_starts_[mip] = texels_before_mip(texture_, mip);
+    for (uint32_t channel = 0; channel < 4; ++channel)
+      channels_ |= channel_width(texture_.layout, channel) != 0 ? 1u << channel : 0;
+  }
+
+  bool applies() const {
+    return texture_.mips != 0 && (sampler_.filter & kReduction) == 0 && !is_integer(texture_.layout.encoding);
+  }
+
+  // Returns the lanes that it has left undone.
+  uint32_t sample(uint32_t warp, uint32_t active) {
+    warp_ = warp;
+    active_ = active;
+    undone_ = 0;
+    if (!has_level_ || !(step_.inputs[4].uniform() && step_.inputs[5].uniform() && step_.inputs[6].uniform()))
+      choose_level();
+    Channels result;
+    filter_mip(0, result);
+    if ((lanes_where([&](size_t lane) { return mip_weight_[lane] != 0; }) & active) != 0) {
+      Channels next;
+      filter_mip(1, next);
+      blend(result, next, mip_weight_);
+    }
+    for (uint32_t channel = 0; channel < 4; ++channel) {
+      if ((channels_ >> channel & 1) == 0) result[channel].fill(missing_channel(texture_.layout, channel));
+      std::ranges::copy(result[channel], batch_.lanes(step_.outputs[channel])[warp]);
+    }
+    return undone_ & active;
+  }
+
+ private:
+  const uint32_t* input(size_t nth) const { return batch_.lanes(step_.inputs[nth])[warp_]; }
+
+  void choose_level() {
+    has_level_ = true;
+    const uint32_t *lod = input(4), *bias = input(5), *least = input(6);
+    const SamplerDescriptor sampler = sampler_;
+    const TextureDescriptor texture = texture_;
+    const uint32_t half = (sampler.filter & kMipLinear) != 0 ? 0 : kSteps / 2, fraction = half != 0 ? 0 : kSteps - 1;
+    const uint32_t minified = truth((sampler.filter & kMinLinear) != 0),
+                   magnified = truth((sampler.filter & kMagLinear) != 0);
+    each_lane([&](size_t lane) {
+      const Real level = clamped_lod(sampler, {lod[lane], bias[lane], least[lane]});
+      const uint32_t steps = nearest_integer(within_mips(texture, level) * float(kSteps)) + half;
+      linear_[lane] = select_bits(truth(0.0f < level), minified, magnified);
+      mip_[lane] = steps / kSteps;
+      mip_weight_[lane] = steps & fraction;
+    });
+  }
+
+  // As `snap`, in plain floats: a denormal cannot move a coordinate by a step once it has been reduced.
+  template <AddressMode Mode>
+  void snap_lanes(const uint32_t* coordinates, const uint32_t* offsets, Axis& axis) const {
+    each_lane([&](size_t lane) {
+      float at = as_float(flush_denormal(coordinates[lane]));
+      if constexpr (Mode == AddressMode::WRAP) at -= floorf(at);
+      if constexpr (Mode == AddressMode::MIRROR) at -= 2.0f * truncf(at * 0.5f);
+      if constexpr (Mode == AddressMode::CLAMP) at = at > 10.0f ? 10.0f : at < -10.0f ? -10.0f : at;
+      const float scaled =
+          (at * float(int32_t(axis.size[lane])) - as_float(linear_[lane] & as_bits(0.5f))) * float(kSteps);
+      const auto steps = int32_t(rintf(as_float(as_bits(scaled) & truth(!std::isnan(scaled)))));
+      axis.weight[lane] = steps & (kSteps - 1) & linear_[lane];
+      axis.first[lane] = (steps >> 8) + offsets[lane];
+      axis.second[lane] = axis.first[lane] + (axis.weight[lane] != 0 ? 1 : 0);
+    });
+  }
+
+  void place_axis(size_t nth, uint32_t top, AddressMode mode, const Words& mips, Axis& axis) {
+    each_lane([&](size_t lane) { axis.size[lane] = mip_size(top, mips[lane]); });
+    if (mode == AddressMode::WRAP)
+      snap_lanes<AddressMode::WRAP>(input(nth), input(7 + nth), axis);
+    else if (mode == AddressMode::MIRROR)
+      snap_lanes<AddressMode::MIRROR>(input(nth), input(7 + nth), axis);
+    else
+      snap_lanes<AddressMode::CLAMP>(input(nth), input(7 + nth), axis);
+    const uint32_t outside = active_ & lanes_where([&](size_t lane) {
+                               return std::max(axis.first[lane], axis.second[lane]) >= axis.size[lane];
+                             });
+    if (mode == AddressMode::BORDER) undone_ |= outside;
+    for (const uint32_t lane : SetBits{outside}) {
+      for (uint32_t* texel : {&axis.first[lane], &axis.second[lane]})
+        *texel =
+            address_texel(int32_t(*texel), axis.size[lane], mode == AddressMode::BORDER ? AddressMode::CLAMP : mode);
+    }
+  }
+
+  void filter_mip(uint32_t nth, Channels& result) {
+    Words mips, start{};
+    each_lane([&](size_t lane) { mips[lane] = mip_[lane] + (mip_weight_[lane] != 0 ? nth : 0); });
+    if (texture_.mips > 1) {
+      for (const uint32_t lane : SetBits{active_}) start[lane] = mip_starts_[mips[lane]];
+    }
+    if (is_array_) {
+      const uint32_t *layer = input(2), last = texture_.layers - 1, pitch = texture_.layer_pitch;
+      each_lane([&](size_t lane) { start[lane] += op::umin(op::ftou(op::round_ne(layer[lane])), last) * pitch; });
+    }
+    Axis x, y;
+    place_axis(0, texture_.width, sampler_.address_u, mips, x);
+    place_axis(1, texture_.height, sampler_.address_v, mips, y);
+    filter_row(start, x, y.first, result);
+    if (y.first == y.second) return;
+    Channels lower;
+    filter_row(start, x, y.second, lower);
+    blend(result, lower, y.weight);
+  }
+
+  void filter_row(const Words& start, const Axis& x, const Words& rows, Channels& result) {
+    read(start, x.size, rows, x.first, result);
+    if (x.first == x.second) return;
+    Channels right;
+    read(start, x.size, rows, x.second, right);
+    blend(result, right, x.weight);
+  }
+
+  void read(const Words& start, const Words& width, const Words& rows, const Words& columns, Channels& texels) {
+    Words index;
+    each_lane([&](size_t lane) { index[lane] = start[lane] + rows[lane] * width[lane] + columns[lane]; });
+    read_(region_, index.data(), active_, channels_,
+          {texels[0].data(), texels[1].data(), texels[2].data(), texels[3].data()});
+    if (texture_.layout.encoding != Encoding::floating) return;
+    // From 2^-24 to 2^100, three blends neither overflow nor reach a denormal.
+    constexpr uint32_t kLeast = 0x33800000, kGreatest = 0x71800000;
+    for (const uint32_t channel : SetBits{channels_}) {
+      undone_ |= lanes_where([&](size_t lane) {
+        const uint32_t magnitude = op::absolute(texels[channel][lane]);
+        return (magnitude != 0) & (magnitude - kLeast > kGreatest - kLeast);
+      });
+    }
+  }
+
+  // A tap of no weight is the first one again.
+  void blend(Channels& first, const Channels& second, const Words& steps) const {
+    for (const uint32_t channel : SetBits{channels_}) {
+      each_lane([&](size_t lane) {
+        const uint32_t a = first[channel][lane], b = second[channel][lane];
+        const float weight = float(int32_t(steps[lane])) * (1.0f / kSteps);
+        first[channel][lane] =
+            select_bits(truth(a == b), a, as_bits(as_float(a) + weight * (as_float(b) - as_float(a))));
+      });
+    }
+  }
+
+  const Step& step_;
+  const Batch& batch_;
+  const Region& region_;
+  const TextureDescriptor& texture_;
+  const SamplerDescriptor& sampler_;
+  const TexelReader read_ = texel_reader(kInstructionSet);
+  bool is_array_, has_level_ = false;
+  std::array<uint32_t, kMostMips> mip_starts_{};
+  uint32_t channels_ = 0, warp_ = 0, active_ = 0, undone_ = 0;
+  Words linear_, mip_, mip_weight_;
+};
+
+template <TextureShape Shape>
+void filter(const Step& step, const Mask& mask, const Batch& batch) {
+  WarpSampler sampler(step, batch, is_array(Shape));
+  Mask rest = mask;
+  if (sampler.applies() && !step.uniform) {
+    for (const uint32_t warp : SetBits{mask.warps}) rest.set(warp, sampler.sample(warp, mask.lanes[warp]));
+  }
+  const RegionSpec region{.shape = Shape};
+  if (rest.warps != 0) sampling_step({{Operation::sample}, false, &region})(step, rest, batch);
+}
+
+StepFunction choose(const StepChoice& choice) {
+  if (choice.action.select == 0 && choice.region->shape == TextureShape::texture2d)
+    return filter<TextureShape::texture2d>;
+  if (choice.action.select == 0 && choice.region->shape == TextureShape::texture2darray)
+    return filter<TextureShape::texture2darray>;
+  return sampling_step(choice);
+}
+
+}  // namespace
+}  // namespace sm5::detail::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sm5::detail::cpu {
+
+StepFunction filtering_step(InstructionSet instruction_set, const StepChoice& choice) {
+  return SM5_COMPILED_FOR(instruction_set, choose)(choice);
+}
+
+}  // namespace sm5::detail::cpu
+#endif
