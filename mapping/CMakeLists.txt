@@ -14,6 +14,7 @@ add_library(sm5_mapping STATIC
   cuda/emit_textures.cpp
   cuda/kernel_body.cpp
   cuda/launch_function.cpp
+  cuda/short_loops.cpp
   error.cpp
   form.cpp
   implied_signatures.cpp

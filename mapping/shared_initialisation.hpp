@@ -1,11 +1,13 @@
 #pragma once
 
+#include <set>
+
 #include "mapping/program.hpp"
 
 namespace sm5::detail {
 
-// Whether the group provably writes all of a g# and passes a barrier before anything else uses it. Then what it starts
-// with cannot be seen.
-bool is_overwritten_first(const Program& program, uint32_t shared_number);
+// The numbers of the g# whose first contents no thread can see, because the group stores to every word, and reads
+// none, before its first barrier. One that is left out may still be so.
+std::set<uint32_t> overwritten_first(const Program& program);
 
 }  // namespace sm5::detail

@@ -1,6 +1,6 @@
 find_package(benchmark 1.7 REQUIRED GLOBAL)
 
-set(kernels atomics/bare.cu atomics/hlsl.cu programs/hand_written.cu programs/hlsl.cu)
+set(kernels atomics/bare.cu atomics/hlsl.cu programs/hand_written.cu programs/hlsl.cu programs/workload_kernels.cu)
 
 # Objects, so that the tests can link the same benchmarks to the simulated CUDA runtime.
 add_library(sm5_perf_suite OBJECT
@@ -11,6 +11,7 @@ add_library(sm5_perf_suite OBJECT
   main.cpp
   programs/benchmarks.cpp
   programs/cub.cu
+  programs/workloads.cpp
 )
 sm5_configure_target(sm5_perf_suite)
 target_compile_definitions(sm5_perf_suite PRIVATE SM5_PROGRAMS_DIR="${PROJECT_SOURCE_DIR}/tests/corpus/bench")

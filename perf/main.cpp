@@ -15,7 +15,7 @@ namespace sm5::detail::perf {
 namespace {
 
 constexpr uint32_t kLeastSize = 1 << 9;
-constexpr uint32_t kMostSize = 1 << 22;  // twice this would pass Direct3D's 65535 groups in `compact`
+constexpr uint32_t kMostSize = kFullSize;  // twice this would pass Direct3D's 65535 groups in `compact`
 constexpr int kDisassembledArchitecture = 90;
 
 struct Options {
@@ -60,7 +60,7 @@ Options parse_options(std::span<char* const> arguments) {
 // One cubin for all, since the disassembler is slow to start.
 void describe_code(const Suite& suite, const std::string& file) {
   std::string source;
-  for (const auto& [name, shader] : suite.shaders) source += shader.cuda_source(name);
+  for (const auto& translate : suite.sources) source += translate();
   const std::string cubin = compile_cuda(source, {ImageKind::cubin, kDisassembledArchitecture}, file);
   write_file_atomically(file, std::as_bytes(std::span(cubin)));
 
@@ -90,6 +90,7 @@ void run(int count, char** arguments) {
   const Options options = parse_options({arguments + 1, arguments + count});
   Suite suite;
   add_programs(suite);
+  add_workloads(suite);
   add_atomics(suite);
   if (options.cubin) {
     describe_code(suite, *options.cubin);

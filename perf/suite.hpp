@@ -2,7 +2,6 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <string>
 #include <vector>
 
@@ -10,6 +9,9 @@
 #include "sm5/sm5.hpp"
 
 namespace sm5::detail::perf {
+
+// The size at which each program has the proportions of its job.
+inline constexpr uint32_t kFullSize = 1 << 22;
 
 using Array = DeviceArray<uint32_t>;
 
@@ -30,12 +32,17 @@ struct Benchmark {
 
 struct Suite {
   std::vector<Benchmark> benchmarks;
-  std::map<std::string, Shader> shaders;  // by the name that each is translated under
-};
+  std::vector<std::function<std::string()>> sources;  // each gives the CUDA C++ of a translated shader
 
-inline std::string translated_symbol(const std::string& shader_name) { return "^sm5_" + shader_name + "$"; }
+  // Returns the regular expression for its kernel.
+  std::string add_shader(const std::string& name, const Shader& shader, CudaOptions options = {}) {
+    sources.emplace_back([=] { return shader.cuda_source(name, options); });
+    return "^sm5_" + name + "$";
+  }
+};
 
 void add_atomics(Suite& suite);
 void add_programs(Suite& suite);
+void add_workloads(Suite& suite);
 
 }  // namespace sm5::detail::perf

@@ -81,6 +81,11 @@ CLI::Option* add_option(CLI::App& app, const std::string& name, const std::strin
   return app.add_option(name)->description(help)->type_name(value)->each(std::move(take));
 }
 
+void add_aggregation(CLI::App& command, bool& chosen) {
+  command.add_flag("--aggregate-atomics", chosen, "On CUDA, make one atomic for each distinct address in a warp")
+      ->disable_flag_override();
+}
+
 // "X,Y,Z", of which the last two are 0 if left out.
 std::array<uint32_t, 3> parse_id(std::string_view option, const std::string& text) {
   std::array<uint32_t, 3> id{};
@@ -113,6 +118,7 @@ CLI::App& add_job_command(CLI::App& app, const char* name, const char* help, Run
              [&](Text text) { run.device.threads = parse_count("--threads", text, kMaxThreads); });
   add_option(command, "--timeout", "S", "Fail a job if one dispatch takes more than S seconds",
              [&](Text text) { run.device.timeout = parse_timeout(text); });
+  add_aggregation(command, run.device.aggregate_atomics);
   command.add_flag("--json", run.json, "Print one JSON document in place of the lines")->disable_flag_override();
   constexpr unsigned kMaxRepeat = 10'000'000;
   add_option(command, "--repeat", "N", "Time the steps over N runs after a first",
@@ -167,7 +173,7 @@ const CLI::App* add_translate(CLI::App& app, TranslateCommand& translate) {
              [&](Text text) { translate.architecture = parse_architecture(text); });
   add_option(command, "--name", "NAME", "Call the launch function launch_NAME; by default the file's name",
              [&](Text text) { translate.name = text; });
-
+  add_aggregation(command, translate.options.aggregate_atomics);
   return &command;
 }
 

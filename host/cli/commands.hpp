@@ -35,6 +35,7 @@ struct TranslateCommand {
   Output emit = Output::cuda;
   int architecture = 75;
   std::string name;
+  CudaOptions options;
 };
 
 struct AssembleCommand {

@@ -25,10 +25,10 @@ ExitStatus execute(const TranslateCommand& command) {
   if (command.emit == cubin) require_output(command.input, "a cubin");
   const Shader shader = Access::shader(std::make_shared<Program>(make_runnable(command.input.decode())));
   switch (command.emit) {
-    case cuda: command.input.write(shader.cuda_source(command.name)); break;
+    case cuda: command.input.write(shader.cuda_source(command.name, command.options)); break;
     case header: command.input.write(shader.cuda_header(command.name)); break;
-    case ptx: command.input.write(shader.ptx(command.architecture)); break;
-    case cubin: write_binary(command.input, shader.cubin(command.architecture)); break;
+    case ptx: command.input.write(shader.ptx(command.architecture, command.options)); break;
+    case cubin: write_binary(command.input, shader.cubin(command.architecture, command.options)); break;
   }
   return ExitStatus::passed;
 }

@@ -33,14 +33,14 @@ class CudaBackend final : public Backend {
       : device_(find_cuda_device(options.cuda_ordinal)),
         own_stream_(options.stream ? nullptr : create_stream(options.cuda_ordinal)),
         queue_{options.cuda_ordinal, options.stream.value_or(own_stream_.get())},
-        polls_(options.timeout.has_value()) {}
+        emit_options_{.polls = options.timeout.has_value(), .aggregate_atomics = options.aggregate_atomics} {}
 
   std::string name() const override { return device_.description; }
 
   cudaStream_t stream() const override { return queue_.stream; }
 
   std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
-    return make_cuda_kernel(*this, queue_, device_.target, *program, polls_);
+    return make_cuda_kernel(*this, queue_, device_.target, *program, emit_options_);
   }
 
   std::shared_ptr<std::byte> allocate(size_t bytes) override {
@@ -118,7 +118,7 @@ class CudaBackend final : public Backend {
   CudaDevice device_;
   OwnedStream own_stream_;
   CudaQueue queue_;
-  bool polls_;
+  EmitOptions emit_options_;
 };
 
 }  // namespace

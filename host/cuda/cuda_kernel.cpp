@@ -124,9 +124,9 @@ class PollingKernel final : public Kernel {
 }  // namespace
 
 std::unique_ptr<Kernel> make_cuda_kernel(Backend& backend, CudaQueue queue, CompileTarget target,
-                                         const Program& program, bool polls) {
-  const std::string image = compile_cuda(emit_cuda(program, {.polls = polls}), target, program.file);
-  if (polls) return std::make_unique<PollingKernel>(backend, queue, image, program.declarations);
+                                         const Program& program, const EmitOptions& options) {
+  const std::string image = compile_cuda(emit_cuda(program, options), target, program.file);
+  if (options.polls) return std::make_unique<PollingKernel>(backend, queue, image, program.declarations);
   return std::make_unique<PlainKernel>(queue, image, program.declarations);
 }
 

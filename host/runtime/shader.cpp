@@ -21,6 +21,10 @@ std::string chosen_name(const Program& program, const std::string& name) {
   return name;
 }
 
+std::string compile_kernel(const Program& program, CompileTarget target, const CudaOptions& options) {
+  return compile_cuda(emit_cuda(program, {.aggregate_atomics = options.aggregate_atomics}), target, program.file);
+}
+
 }  // namespace
 
 Shader::Shader(std::shared_ptr<const ShaderState> state) : state_(std::move(state)) {}
@@ -46,23 +50,29 @@ const std::vector<std::string>& Shader::warnings() const { return state_->progra
 
 std::array<uint32_t, 3> Shader::group_size() const { return state_->program->declarations.group_size; }
 
-std::string Shader::cuda_source(const std::string& name) const {
+std::string Shader::cuda_source(const std::string& name) const { return cuda_source(name, {}); }
+
+std::string Shader::cuda_source(const std::string& name, const CudaOptions& options) const {
   const Program& program = *state_->program;
   const std::string chosen = chosen_name(program, name);
-  return emit_cuda(program, {.name = chosen}) + emit_launch_function(program, chosen);
+  return emit_cuda(program, {.name = chosen, .aggregate_atomics = options.aggregate_atomics}) +
+         emit_launch_function(program, chosen);
 }
 
 std::string Shader::cuda_header(const std::string& name) const {
   return emit_launch_header(*state_->program, chosen_name(*state_->program, name));
 }
 
-std::string Shader::ptx(int architecture) const {
-  return compile_cuda(emit_cuda(*state_->program), {ImageKind::ptx, architecture}, state_->program->file);
+std::string Shader::ptx(int architecture) const { return ptx(architecture, {}); }
+
+std::string Shader::ptx(int architecture, const CudaOptions& options) const {
+  return compile_kernel(*state_->program, {ImageKind::ptx, architecture}, options);
 }
 
-std::vector<std::byte> Shader::cubin(int architecture) const {
-  const std::string image =
-      compile_cuda(emit_cuda(*state_->program), {ImageKind::cubin, architecture}, state_->program->file);
+std::vector<std::byte> Shader::cubin(int architecture) const { return cubin(architecture, {}); }
+
+std::vector<std::byte> Shader::cubin(int architecture, const CudaOptions& options) const {
+  const std::string image = compile_kernel(*state_->program, {ImageKind::cubin, architecture}, options);
   const auto bytes = std::as_bytes(std::span(image));
   return {bytes.begin(), bytes.end()};
 }

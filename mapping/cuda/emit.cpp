@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "mapping/cuda/kernel_body.hpp"
+#include "mapping/cuda/short_loops.hpp"
 #include "mapping/routines.hpp"
 #include "mapping/shared_initialisation.hpp"
 
@@ -36,7 +37,10 @@ void emit_routine(KernelBody& body, const Routine& routine) {
     body.open(fmt::format("const auto label{} = [&] {{", *routine.label));
     if (body.options.polls) body.line("if (watchdog.expired(turns)) return;");
   }
-  for (const Instruction& instruction : routine.body) emit_instruction(body, instruction);
+  for (auto rest = routine.body; !rest.empty(); rest = rest.subspan(1)) {
+    if (!body.options.polls && starts_short_loop(rest)) body.line("#pragma unroll");
+    emit_instruction(body, rest.front());
+  }
   if (routine.label) body.close("};");
 }
 
@@ -55,6 +59,8 @@ class Frame {
 
   std::string write() {
     for (const Resource& resource : declarations_.resources) declare_view(resource);
+    for (const auto& [name, value] : body_.kept_constants)
+      head_.line(fmt::format("const uint32_t {} = {};", name, value));
     const std::string constants = declare_immediate_constants();
     declare_inputs();
     declare_shared();
@@ -143,6 +149,7 @@ class Frame {
 
   // g# starts undefined, and we choose zeros.
   void declare_shared() {
+    const std::set<uint32_t> overwritten = overwritten_first(body_.program);
     bool any = false;
     for (const auto& [number, memory] : declarations_.shared) {
       const std::string name = fmt::format("g{}", number);
@@ -152,7 +159,7 @@ class Frame {
                      ? fmt::format("const RawView<Memory::shared> {0}{{{0}_words, {1}}};", name, memory.word_count)
                      : fmt::format("const StructuredView<Memory::shared> {0}{{{0}_words, {1}, {2}}};", name,
                                    memory.word_count * 4 / memory.stride, memory.stride));
-      if (is_overwritten_first(body_.program, number)) continue;
+      if (overwritten.contains(number)) continue;
       any = true;
       const std::string zero = fmt::format("zero_shared<{}>", declarations_.group_threads());
       head_.line(head_.call("views", zero, {name + "_words", flattened_}) + ";");

@@ -11,6 +11,8 @@ struct EmitOptions {
   bool polls = false;
   // The kernel is sm5_NAME.
   std::string name = "main";
+  // One atomic for each distinct address in a warp (sm5/kernels/aggregation.cuh).
+  bool aggregate_atomics = false;
 };
 
 // The `extern "C"` name of the kernel by default.

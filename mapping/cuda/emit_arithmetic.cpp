@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "mapping/cuda/kernel_body.hpp"
 
@@ -33,7 +34,30 @@ bool reads_own_result(const std::vector<Call>& calls) {
   return false;
 }
 
+// How many values a word can have if it is a thread's place in its group, or else 0.
+uint32_t thread_count(const Declarations& declarations, const SourceWord& word) {
+  if (word.absolute || word.negation != Negation::none) return 0;
+  if (word.operand->type == RegisterType::thread_id_in_group_flattened) return declarations.group_threads();
+  return word.operand->type == RegisterType::thread_id_in_group && word.component < 3
+             ? declarations.group_size[word.component]
+             : 0;
+}
+
+// An addition of a negated operand, where sm5/kernels/subtraction.cuh has a form for it.
+std::optional<std::string> subtraction(KernelBody& body, Opcode opcode, const Call& call) {
+  if (opcode != Opcode::add && opcode != Opcode::iadd) return std::nullopt;
+  SourceWord from = call.arguments[0][0];
+  SourceWord taken = call.arguments[1][0];
+  if (taken.negation == Negation::none) std::swap(from, taken);
+  if (std::exchange(taken.negation, Negation::none) == Negation::none) return std::nullopt;
+  if (opcode == Opcode::add) return body.call("subtraction", "op::sub", {body.read(from), body.read(taken)});
+  const uint32_t threads = thread_count(body.program.declarations, from);
+  if (threads == 0) return std::nullopt;
+  return body.call("subtraction", fmt::format("op::thread_minus<{}>", threads), {body.read(from), body.read(taken)});
+}
+
 std::string call_expression(KernelBody& body, const Instruction& instruction, const Call& call) {
+  if (auto difference = subtraction(body, instruction.opcode, call)) return *std::move(difference);
   std::vector<std::string> arguments;
   arguments.reserve(call.arguments.size());
   for (const std::vector<SourceWord>& argument : call.arguments) {

@@ -30,6 +30,28 @@ std::vector<std::string> view_and_address(KernelBody& body, const Instruction& i
   return arguments;
 }
 
+// Whether to try one access for these words. A g# is left to ptxas, which knows its alignment, and a coherent u# is
+// volatile. Three raw words seldom lie at multiples of 16 bytes, and a warp would take both paths.
+bool may_be_wide(const KernelBody& body, const Operand& memory, uint32_t components) {
+  if (memory.type == RegisterType::shared || std::popcount(components) < 2) return false;
+  const Resource& resource = body.program.declarations.resource(memory);
+  const int span = std::bit_width(components);
+  return !resource.coherent &&
+         (resource.kind == ViewKind::raw ? span != 3 : resource.stride % (span == 2 ? 8 : 16) == 0);
+}
+
+// ld_raw, store_structured or their kin, on the words that `components` names.
+std::string access(KernelBody& body, const Instruction& instruction, uint32_t components,
+                   const std::vector<std::string>& arguments) {
+  const Operand& memory = memory_operand(instruction);
+  const bool loads = instruction.info().family == Family::load;
+  const bool wide = may_be_wide(body, memory, components);
+  const std::string function = fmt::format(
+      "{}_{}{}<{}>", loads ? "ld" : "store", view_kind(body.program, memory) == ViewKind::raw ? "raw" : "structured",
+      wide ? "_wide" : "", loads ? component_set(components) : std::to_string(std::popcount(components)));
+  return body.call(wide ? "wide" : "views", function, arguments);
+}
+
 // For an instruction with an effect and at most one word of result.
 void perform(KernelBody& body, const Instruction& instruction, const std::string& expression) {
   const bool has_result = is_destination(instruction.info().roles[0]);
@@ -41,15 +63,14 @@ void perform(KernelBody& body, const Instruction& instruction, const std::string
 }  // namespace
 
 void emit_load(KernelBody& body, const Instruction& instruction) {
-  const Operand& memory = memory_operand(instruction);
   const std::vector<std::string> arguments = view_and_address(body, instruction);
-  if (is_typed(body, instruction)) {
-    return body.assign_words(instruction,
-                             body.call("typed", memory.type == RegisterType::uav ? "ld_uav_typed" : "ld", arguments));
-  }
-  const std::string_view name = view_kind(body.program, memory) == ViewKind::raw ? "ld_raw" : "ld_structured";
-  const std::string components = component_set(results_taken(loaded_targets(instruction)));
-  body.assign_words(instruction, body.call("views", fmt::format("{}<{}>", name, components), arguments));
+  const uint32_t components = results_taken(loaded_targets(instruction));
+  if (!is_typed(body, instruction))
+    return body.assign_words(instruction, access(body, instruction, components, arguments));
+  if (components == mask::X)
+    return body.assign_words(instruction, body.call("first_channel", "ld_first_channel", arguments));
+  const bool is_uav = memory_operand(instruction).type == RegisterType::uav;
+  body.assign_words(instruction, body.call("typed", is_uav ? "ld_uav_typed" : "ld", arguments));
 }
 
 void emit_store(KernelBody& body, const Instruction& instruction) {
@@ -60,10 +81,9 @@ void emit_store(KernelBody& body, const Instruction& instruction) {
   for (uint32_t i = 0; i < count; ++i) words.push_back(body.read(source_word(instruction, Role::any, i)));
   std::vector<std::string> arguments = view_and_address(body, instruction);
   arguments.push_back(braced(words));
-  const std::string_view name = instruction.info().name;
-  perform(
-      body, instruction,
-      typed ? body.call("typed", name, arguments) : body.call("views", fmt::format("{}<{}>", name, count), arguments));
+  perform(body, instruction,
+          typed ? body.call("typed", instruction.info().name, arguments)
+                : access(body, instruction, (1U << count) - 1, arguments));
 }
 
 void emit_query(KernelBody& body, const Instruction& instruction) {
@@ -80,6 +100,9 @@ void emit_atomic(KernelBody& body, const Instruction& instruction) {
   for (size_t nth = 0; instruction.find(Role::scalar_u32, nth) != nullptr; ++nth) {
     arguments.push_back(body.read(source_word(instruction, Role::scalar_u32, 0, nth)));
   }
+  const bool compares = instruction.find(Role::scalar_u32, 1) != nullptr;
+  if (body.options.aggregate_atomics && !compares)
+    arguments[0] = body.call("aggregation", "aggregated", {arguments[0]});
   perform(body, instruction, body.call("atomics", instruction.info().name, arguments));
 }
 

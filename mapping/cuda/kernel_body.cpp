@@ -14,6 +14,8 @@ namespace {
 constexpr std::string_view kComponents = "xyzw";
 constexpr size_t kCommentColumn = 64;
 constexpr size_t kLongestName = 48;
+// Each holds a register until its last use.
+constexpr size_t kMostKeptConstants = 8;
 
 }  // namespace
 
@@ -138,6 +140,16 @@ std::string KernelBody::index(const Index& index) {
   return index.offset == 0 ? relative : fmt::format("{} + {}u", relative, word_literal(index.offset));
 }
 
+// The compiler repeats a guarded read at each use, so the first few that are at fixed places get variables.
+std::string KernelBody::read_constant(const Operand& operand, uint32_t component) {
+  const Index& element = operand.indices.back();
+  std::string value = fmt::format("{}.at({}, {})", view(operand), index(element), component);
+  if (element.relative || program.declarations.resource(operand).is_range) return value;
+  std::string name = fmt::format("{}_{}{}", view(operand), element.offset, kComponents[component]);
+  if (kept_constants.size() < kMostKeptConstants) kept_constants.emplace(name, value);
+  return kept_constants.contains(name) ? name : value;
+}
+
 std::string KernelBody::read_register(const Operand& operand, uint32_t component) {
   const auto element = [&](const std::string& name) {
     return fmt::format("{}.at({}, {})", name, index(operand.indices.back()), component);
@@ -146,7 +158,7 @@ std::string KernelBody::read_register(const Operand& operand, uint32_t component
     case RegisterType::temp: return temp(operand, component);
     case RegisterType::immediate32:
     case RegisterType::immediate64: return word_literal(operand.literal[component]);
-    case RegisterType::constant_buffer: return element(view(operand));
+    case RegisterType::constant_buffer: return read_constant(operand, component);
     case RegisterType::immediate_constant_buffer: return element(array("icb"));
     case RegisterType::indexable_temp:
       if (component >= program.declarations.indexable_temps.at(operand.number()).components) return "0";

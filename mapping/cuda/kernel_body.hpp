@@ -1,6 +1,7 @@
 // The text of a kernel's body as it grows, and the expressions that its statements are made of.
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -54,10 +55,12 @@ class KernelBody {
   std::set<RegisterType> inputs;  // the system values that were read
   std::set<uint32_t> temps;
   uint32_t derivative_sites = 0;
-  std::set<std::string> arrays;  // the variables of the t#, u#, cb#, g#, x# and icb that were used
+  std::set<std::string> arrays;                       // the variables of the t#, u#, cb#, g#, x# and icb that were used
+  std::map<std::string, std::string> kept_constants;  // words of cb# to read at the start, by their variables
 
  private:
   std::string read_register(const Operand& operand, uint32_t component);
+  std::string read_constant(const Operand& operand, uint32_t component);
   std::string index(const Index& index);
   std::string array(std::string name);
   std::string temp(const Operand& operand, uint32_t component);

@@ -28,7 +28,7 @@ Contender translated(const Shader& shader, Variant variant) {
                                         {"u1", data.originals},
                                         {"cb0", device.buffer<uint32_t>(4, data.mask)}};
     const Groups groups{words(data.values).count / kGroupSize};
-    return [=, &device] { device.dispatch(shader, groups, bindings); };
+    return [=]() mutable { device.dispatch(shader, groups, bindings); };
   };
 }
 
@@ -43,8 +43,16 @@ auto prepare(Variant variant, uint32_t mask, const Contender& contender) {
   return [=](Device& device, uint32_t size) {
     const AtomicData data{random_words(device, size), device.buffer<uint32_t>(size), device.buffer<uint32_t>(size),
                           mask};
-    return Trial{[=, &device] { fill(device, data.target, kInitialWord); }, contender(device, data),
+    return Trial{[=] { fill(device, data.target, kInitialWord); }, contender(device, data),
                  [=] { return atomics_are_right(variant, data); }};
+  };
+}
+
+// The option belongs to a device, so the trial gets one of its own, on the stream that is measured.
+auto with_aggregation(const decltype(Benchmark::prepare)& prepare) {
+  return [=](Device& measured, uint32_t size) {
+    Device device({.kind = DeviceKind::cuda, .stream = measured.stream(), .aggregate_atomics = true});
+    return prepare(device, size);
   };
 }
 
@@ -52,18 +60,25 @@ void add_variant(Suite& suite, Variant variant) {
   const std::string name = fmt::format("atomic_{}", variant.number);
   const std::vector<std::byte> bytecode = assemble(listing(variant), name);
   const Shader shader = Shader::from_memory(bytecode.data(), bytecode.size(), name);
-  suite.shaders.emplace(name, shader);
+  const std::string symbol = suite.add_shader(name, shader);
+  const bool combines = variant.operation != Operation::cmp_exch;
+  const std::string aggregated_symbol =
+      combines ? suite.add_shader(name + "_aggregated", shader, {.aggregate_atomics = true}) : "";
 
   const AtomicKernel hlsl = hlsl_kernel(variant);
   const AtomicKernel bare = bare_kernel(variant);
   for (const uint32_t mask : {0u, 1u, 3u, 7u, 63u, kDistinct}) {
     if (variant.uniform != (mask == 0)) continue;
-    const auto add = [&](const char* contender, const std::string& symbol, const Contender& work) {
-      suite.benchmarks.push_back({stem(variant, mask) + contender, {symbol}, prepare(variant, mask, work)});
+    const auto add = [&](const char* contender, const std::string& kernel, const Contender& work) {
+      suite.benchmarks.push_back({stem(variant, mask) + contender, {kernel}, prepare(variant, mask, work)});
     };
-    add("/translated", translated_symbol(name), translated(shader, variant));
+    add("/translated", symbol, translated(shader, variant));
     add("/hlsl", hlsl.symbol, launched(hlsl));
     add("/bare", bare.symbol, launched(bare));
+    if (!combines) continue;
+    suite.benchmarks.push_back({stem(variant, mask) + "/aggregated",
+                                {aggregated_symbol},
+                                with_aggregation(prepare(variant, mask, translated(shader, variant)))});
   }
 }
 

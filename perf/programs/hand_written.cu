@@ -1,9 +1,8 @@
 #include "perf/programs/contenders.hpp"
+#include "perf/programs/guards.cuh"
 
 namespace sm5::detail::perf::hand_written {
 namespace {
-
-__device__ uint32_t load(Words from, uint32_t index) { return index < from.count ? __ldg(from.data + index) : 0; }
 
 // Direct3D aligns a raw view to 16 bytes, and checks each word by itself.
 __device__ uint4 load4(Words from, uint32_t quad) {

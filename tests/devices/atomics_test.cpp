@@ -117,7 +117,8 @@ std::string listing(const TestMemory& memory) {
 
 class Atomics : public DeviceTest {
  protected:
-  void check(const TestMemory& memory) {
+  void check(const TestMemory& memory, const DeviceOptions& options = {}) {
+    device() = make_device(GetParam(), options);
     memory_ = memory;
     const Shader shader = compile(listing(memory));
     std::vector<Address> every_word;
@@ -211,6 +212,14 @@ TEST_P(Atomics, UnsignedTypedUav) { check({"u0", 0, Format::R32_UINT}); }
 TEST_P(Atomics, SignedTypedUav) { check({"u0", 0, Format::R32_SINT}); }
 TEST_P(Atomics, RawShared) { check({"g1"}); }
 TEST_P(Atomics, StructuredShared) { check({"g1", 12}); }
+
+// A warp holds lanes that take no part, lanes that are outside, and the end of a group.
+class AggregatedAtomics : public Atomics {};
+SM5_ON_THE_CUDA_DEVICE(AggregatedAtomics);
+
+TEST_P(AggregatedAtomics, RawUav) { check({"u0"}, {.aggregate_atomics = true}); }
+TEST_P(AggregatedAtomics, TypedUav) { check({"u0", 0, Format::R32_SINT}, {.aggregate_atomics = true}); }
+TEST_P(AggregatedAtomics, StructuredShared) { check({"g1", 12}, {.aggregate_atomics = true}); }
 
 // Enough groups to keep all of the CPU device's threads busy at once. Tickets come from a word and from both counters,
 // which wrap.

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import tempfile
 import unittest
 from pathlib import Path
 
@@ -11,18 +12,28 @@ from results import program_ratios, read_instructions
 
 BUILD = Path(os.environ["SM5_BUILD_DIR"])
 SIMULATED = str(BUILD / "bin/sm5-perf-simulated")
+JOBS = disassembly.ROOT / "tests/corpus/bench"
 GUARDED = ("translated", "hlsl")
 
 
 class Executed(unittest.TestCase):
-    def test_programs_are_within_a_quarter_of_hand_written_kernels(self) -> None:
+    def test_programs_are_within_a_fifth_of_hand_written_kernels(self) -> None:
         command = [SIMULATED, "--size=8192", "--benchmark_filter=^program/.*/(translated|hlsl|hand_written)"]
         ratios = program_ratios(read_instructions(subprocess.check_output(command, text=True)))
-        self.assertCountEqual(ratios, ["and_scatter", "umax_one_word", "histogram", "compact"])
+        self.assertCountEqual(ratios, [job.stem for job in JOBS.glob("*.toml")])
         for program, race in ratios.items():
-            for contender in GUARDED:
-                with self.subTest(program=program, contender=contender):
-                    self.assertLessEqual(race[contender], 1.25)
+            with self.subTest(program):
+                self.assertLessEqual(race["translated"], 1.2)
+                self.assertLessEqual(race.get("hlsl", 1), 1.25)
+
+    def test_aggregation_leaves_one_atomic_for_each_address_in_a_warp(self) -> None:
+        races = "^atomic/(umax/returned|and/unused|exch/returned)/.*/raw/(1|4|distinct)/aggregated"
+        report = json.loads(subprocess.check_output([SIMULATED, "--size=512", f"--benchmark_filter={races}"]))
+        self.assertEqual(len(report["benchmarks"]), 3 * 2 * 3)
+        for run in report["benchmarks"]:
+            *_, memory, _, addresses, _ = run["name"].split("/")
+            with self.subTest(run["name"]):
+                self.assertEqual(run[f"{memory}_atomics"], 512 // 32 * int(addresses.replace("distinct", "32")))
 
     def test_the_report_has_counts_and_no_times(self) -> None:
         name = "atomic/and/unused/shared/raw/4/translated"
@@ -52,12 +63,25 @@ class MachineCode(unittest.TestCase):
         tools = disassembly.find_tools()
         if tools is None:
             raise unittest.SkipTest("cuobjdump and nvdisasm are missing; ./dev test installs them")
+        cls.tools = tools
         cls.code = disassembly.benchmark_kernels(tools, BUILD)
 
     def test_no_kernel_uses_local_memory(self) -> None:
         self.assertEqual(len(self.code["program/compact/translated"]), 2)
         users = [name for name, kernels in self.code.items() if any(k.local_bytes or k.spills for k in kernels)]
         self.assertEqual(users, [])
+
+    def test_no_program_uses_local_memory_on_the_oldest_architecture(self) -> None:
+        shaders = list(JOBS.glob("*.dxbc"))
+        self.assertGreaterEqual(len(shaders), 10)
+        for shader in shaders:
+            with self.subTest(shader.name), tempfile.TemporaryDirectory() as folder:
+                cubin = Path(folder, "shader.cubin")
+                subprocess.check_call(
+                    [BUILD / "bin/sm5", "translate", shader, "--emit=cubin", "--arch=sm_75", "-o", cubin]
+                )
+                kernel = disassembly.disassemble(self.tools, cubin)["sm5_main"]
+                self.assertEqual((kernel.local_bytes, kernel.spills), (0, 0))
 
     def test_a_guard_keeps_the_aggregation_of_a_uniform_address(self) -> None:
         races = [name.removesuffix("/bare") for name in self.code if name.endswith("/1/bare")]

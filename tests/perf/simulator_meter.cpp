@@ -37,6 +37,7 @@ class CountReporter final : public benchmark::BenchmarkReporter {
 const int kIterations = 1;
 
 void measure(benchmark::State& state, Device& device, const Trial& trial) {
+  simulator::set_convergence(true);
   while (state.KeepRunning()) {
     trial.reset();
     device.synchronize();

@@ -37,6 +37,10 @@ void set_seed(uint64_t seed);
 // 76 for 7.6. The default is SM5_SIMULATOR_CAPABILITY, or 91: NVRTC knows neither, so callers fall back on PTX.
 void set_compute_capability(int capability);
 
+// Whether lanes on one path always meet at `activemask`, as a GPU's usually do, so that a count of aggregated atomics
+// is exact. The default is SM5_SIMULATOR_CONVERGE, or not always.
+void set_convergence(bool always);
+
 // Forgets errors, sticky or not, and a pending fail_call(). Allocations, streams and libraries stay valid.
 void reset();
 

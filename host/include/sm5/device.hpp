@@ -46,6 +46,8 @@ struct DeviceOptions {
   FeatureLevel feature_level = FeatureLevel::level_11_1;
   // Looks for undefined behaviour, which take_report() then gives. It takes the CPU device, with one thread.
   bool check = false;
+  // For a CUDA device: see CudaOptions.
+  bool aggregate_atomics = false;
 };
 
 struct DeviceInfo {

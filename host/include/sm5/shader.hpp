@@ -22,6 +22,12 @@ struct HlslOptions {
   std::map<std::string, std::string> defines;
 };
 
+// How a shader becomes CUDA.
+struct CudaOptions {
+  // The lanes of a warp make one atomic for each distinct address, which costs instructions and saves contention.
+  bool aggregate_atomics = false;
+};
+
 // A validated shader. It never changes, copies share it, and any device or thread can use it.
 class Shader {
  public:
@@ -39,10 +45,13 @@ class Shader {
   // CUDA C++ with the kernel sm5_NAME and the function launch_NAME, and a header that declares the function. Without
   // a name they take the file's.
   std::string cuda_source(const std::string& name = {}) const;
+  std::string cuda_source(const std::string& name, const CudaOptions& options) const;
   std::string cuda_header(const std::string& name = {}) const;
-  // The kernel alone, as sm5_main. These two need NVRTC but no GPU. `architecture` is 75 for sm_75.
+  // The kernel alone, as sm5_main. These need NVRTC but no GPU. `architecture` is 75 for sm_75.
   std::string ptx(int architecture = 75) const;
+  std::string ptx(int architecture, const CudaOptions& options) const;
   std::vector<std::byte> cubin(int architecture = 75) const;
+  std::vector<std::byte> cubin(int architecture, const CudaOptions& options) const;
 
  private:
   friend struct detail::Access;

@@ -45,6 +45,16 @@ foreach(job IN LISTS small_jobs large_jobs)
   endif()
 endforeach()
 
+if(SM5_CUDA)
+  file(GLOB atomic_jobs CONFIGURE_DEPENDS ${corpus}/atomics/*.toml)
+  add_test(NAME job.simulator.aggregated COMMAND sm5_simulated_command run --device cuda --aggregate-atomics ${atomic_jobs})
+  add_test(NAME job.gpu.aggregated COMMAND sm5_command run --device cuda --aggregate-atomics ${atomic_jobs})
+  set_tests_properties(job.simulator.aggregated PROPERTIES LABELS simulator)
+  set_tests_properties(job.gpu.aggregated PROPERTIES LABELS gpu SKIP_REGULAR_EXPRESSION "error\\[no_device\\]")
+  set_tests_properties(job.simulator.aggregated job.gpu.aggregated PROPERTIES TIMEOUT 600
+                       ENVIRONMENT SM5_CACHE_DIR=${PROJECT_BINARY_DIR}/tests/kernel-cache)
+endif()
+
 # In this folder KIND.toml and KIND.variant.toml have that fault, and the .clean.toml beside each has none.
 file(GLOB undefined_jobs CONFIGURE_DEPENDS ${corpus}/undefined/*.toml)
 foreach(job IN LISTS small_jobs large_jobs undefined_jobs)

@@ -319,6 +319,16 @@ TEST_F(Cli, AutoTakesCudaWhereThereIsADevice) {
   expect_one_error(sm5("run good.toml --device cuda:9", SM5_SIMULATED_COMMAND), "error[no_device]");
 }
 
+TEST_F(Cli, AggregatesAtomicsOnlyWhenAsked) {
+  const auto is_aggregated = HasSubstr("match.any");
+  EXPECT_THAT(sm5("translate increment.dxbc --emit ptx").out, testing::Not(is_aggregated));
+  EXPECT_THAT(sm5("translate increment.dxbc --emit ptx --aggregate-atomics").out, is_aggregated);
+  EXPECT_THAT(sm5("translate increment.dxbc --aggregate-atomics").out, HasSubstr("(aggregated(u0)"));
+  EXPECT_EQ(sm5("translate increment.dxbc --emit cubin -o plain").status, 0);
+  EXPECT_EQ(sm5("translate increment.dxbc --emit cubin -o aggregated --aggregate-atomics").status, 0);
+  EXPECT_NE(read("plain"), read("aggregated"));
+}
+
 TEST_F(Cli, AnEndlessLoopEndsAtTheTimeoutOnCuda) {
   expect_timeout_then_success(sm5("run --device cuda --timeout 0.5 endless.toml good.toml", SM5_SIMULATED_COMMAND));
 }

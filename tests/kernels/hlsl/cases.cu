@@ -26,6 +26,7 @@ template void launch_case(const Dimensions&, uint, uint, cudaStream_t);
 template void launch_case(const Counters&, uint, uint, cudaStream_t);
 template void launch_case(const MoveItems&, uint, uint, cudaStream_t);
 template void launch_case(const AssemblyLevel&, uint, uint, cudaStream_t);
+template void launch_case(const AggregatedTickets&, uint, uint, cudaStream_t);
 template void launch_case(const Barriers&, uint, uint, cudaStream_t);
 
 }  // namespace sm5::test

@@ -219,6 +219,32 @@ struct AssemblyLevel {
   }
 };
 
+// Each thread takes a ticket from one of three words in each kind of destination, and marks it as taken. Then it
+// raises a signed maximum.
+struct AggregatedTickets {
+  static constexpr uint kKinds = 5, kTicketsPerWord = 25;
+
+  RWByteAddressBuffer raw;
+  RWStructuredBuffer<uint> structured, taken;
+  RWBuffer<uint> typed;
+  uint* pointer;
+  RWStructuredBuffer<int> peak;
+
+  SM5_FN void operator()(uint thread) const {
+    const uint word = thread % 3;
+    uint tickets[kKinds] = {};
+    aggregated(raw).InterlockedAdd(word * 4, 1, tickets[0]);
+    InterlockedAdd(aggregated(structured[3 + word]), 1, tickets[1]);
+    InterlockedAdd(aggregated(typed[6 + word]), 1, tickets[2]);
+    InterlockedAdd(aggregated(pointer[9 + word]), 1, tickets[3]);
+    tickets[4] = imm_atomic_iadd(aggregated(raw.view()), (12 + word) * 4, 1);
+    for (uint kind = 0; kind < kKinds; ++kind) InterlockedOr(aggregated(taken[kind * 3 + word]), 1u << tickets[kind]);
+    int local = -9;
+    InterlockedMax(aggregated(local), int(thread) - 20);
+    InterlockedMax(aggregated(peak[0]), local);
+  }
+};
+
 // Groups of 64 reverse their part of `values` through shared memory, and add it to `total`.
 struct Barriers {
   RWStructuredBuffer<uint> values, total;

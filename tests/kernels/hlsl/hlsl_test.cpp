@@ -182,6 +182,16 @@ TEST_P(Hlsl, AssemblyLevelFunctionsTakeTheViews) {
   EXPECT_THAT(words.read(), ElementsAre(2, 9, 4, 0));
 }
 
+TEST_P(Hlsl, AggregatedAtomicsHandOutEachTicketOnce) {
+  constexpr uint kWords = AggregatedTickets::kKinds * 3, kTickets = AggregatedTickets::kTicketsPerWord;
+  const auto counts = device().buffer<uint>(kWords), taken = device().buffer<uint>(kWords);
+  const auto peak = device().buffer<int>(1, -1);
+  run(AggregatedTickets{counts, counts, taken, {counts.data(), kWords}, counts.data(), peak}, 3 * kTickets);
+  EXPECT_EQ(counts.read(), Words(kWords, kTickets));
+  EXPECT_EQ(taken.read(), Words(kWords, (1u << kTickets) - 1));
+  EXPECT_THAT(peak.read(), ElementsAre(3 * kTickets - 21));
+}
+
 #ifdef SM5_WITH_KERNELS
 TEST_P(Hlsl, BarriersWaitForTheGroup) {
   if (on_cpu()) GTEST_SKIP() << "a host compiler has no barriers";

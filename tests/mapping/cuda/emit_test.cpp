@@ -71,6 +71,48 @@ TEST(Emit, SharedMemoryIsZeroedUnlessItIsOverwrittenFirst) {
   EXPECT_TRUE(zeroes("4, 64", store + "ld_structured r0.x, l(0), l(0), g0.x\n" + sync));
 }
 
+TEST(Emit, OnlyCertainStoresOverwriteSharedMemory) {
+  const auto zeroes = [](const std::string& body) {
+    return emitted("dcl_tgsm_raw g0, 128\n" + body + "sync_g_t\n").find("zero_shared") != std::string::npos;
+  };
+  const std::string address = "ishl r0.x, vThreadIDInGroup.x, l(2)\n", store = "store_raw g0.x, r0.x, l(1)\n";
+  const auto below = [](int bound) { return "ult r0.y, vThreadIDInGroup.x, l(" + std::to_string(bound) + ")\n"; };
+  EXPECT_FALSE(zeroes(address + store));
+  EXPECT_FALSE(zeroes(below(32) + "if_nz r0.y\n" + address + store + "endif\n"));
+  EXPECT_FALSE(zeroes(address + below(32) + "if_z r0.y\nmov r0.x, l(0)\nelse\n" + store + "endif\n"));
+  EXPECT_FALSE(zeroes(address + "if_z vThreadID.x\nmov r0.y, l(0)\nendif\n" + store));
+  EXPECT_TRUE(zeroes(address + below(31) + "if_nz r0.y\n" + store + "endif\n"));
+  EXPECT_TRUE(zeroes(address + below(32) + "if_z r0.y\n" + store + "endif\n"));
+  EXPECT_TRUE(zeroes(address + below(1) + "retc_nz r0.y\n" + store));
+  EXPECT_TRUE(zeroes(address + "if_nz vThreadID.x\n" + store + "endif\n"));
+  EXPECT_TRUE(zeroes(address + "if_z vThreadID.x\nmov r0.x, l(4)\nendif\n" + store));
+  EXPECT_TRUE(zeroes(address + "utof r0.x, r0.x\n" + store));
+  EXPECT_TRUE(zeroes("ishl r0.x, vThreadID.x, l(2)\n" + store));
+  EXPECT_TRUE(zeroes(address + "atomic_iadd g0, r0.x, l(1)\n" + store));
+}
+
+TEST(Emit, OnlyALoopWithFewTurnsIsUnrolled) {
+  const auto unrolls = [](const std::string& bound, const std::string& body) {
+    return emitted("mov r0.x, vThreadIDInGroup.x\nloop\nuge r0.y, r0.x, " + bound + "\nbreakc_nz r0.y\n" + body +
+                   "\niadd r0.x, r0.x, l(64)\nendloop")
+               .find("#pragma unroll") != std::string::npos;
+  };
+  EXPECT_TRUE(unrolls("l(512)", "mov r0.z, r0.x"));
+  EXPECT_FALSE(unrolls("l(513)", "mov r0.z, r0.x"));
+  EXPECT_FALSE(unrolls("vThreadID.x", "mov r0.z, r0.x"));
+  EXPECT_FALSE(unrolls("l(512)", "mov r0.x, r0.z"));
+  EXPECT_FALSE(unrolls("l(512)", "continuec_z r0.z"));
+}
+
+TEST(Emit, AccessesAreWideWhereTheStrideAllows) {
+  const std::string copy =
+      "\nld_structured r0.xyzw, l(0), l(0), u0.xyzw\nstore_structured u0.xyzw, l(1), l(0), r0.xyzw";
+  EXPECT_THAT(emitted("dcl_uav_structured u0, 32" + copy),
+              testing::AllOf(HasSubstr("ld_structured_wide"), HasSubstr("store_structured_wide")));
+  EXPECT_THAT(emitted("dcl_uav_structured u0, 20" + copy), Not(HasSubstr("_wide")));
+  EXPECT_THAT(emitted("dcl_uav_structured_glc u0, 32" + copy), Not(HasSubstr("_wide")));
+}
+
 // The simulator's memory is sequentially consistent, so no run would miss a fence.
 TEST(Emit, FencesReachAsFarAsDirect3DsDo) {
   EXPECT_THAT(emitted("dcl_uav_raw_glc u0\nsync_uglobal"), HasSubstr("__threadfence();"));

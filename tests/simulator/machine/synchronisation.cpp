@@ -75,8 +75,10 @@ void wait_for_warp(Thread& thread, uint32_t members, uint64_t offered) {
 
 void start_gathering(Thread& thread) {
   Warp& warp = *thread.warp;
-  Random& random = thread.grid->machine.random;
-  if (warp.gathering == 0) warp.patience = random.below(4) == 0 ? random.below(32) : 512;
+  Machine& machine = thread.grid->machine;
+  if (warp.gathering == 0) {
+    warp.patience = machine.converges ? 4096 : machine.random.below(4) == 0 ? machine.random.below(32) : 512;
+  }
   warp.gathering |= thread.lane_bit();
   thread.state = Thread::gathering;
 }

@@ -18,6 +18,7 @@ struct Machine {
   GlobalMemory memory;
   Random random;
   Statistics statistics;
+  bool converges = false;
 };
 
 struct Launch {

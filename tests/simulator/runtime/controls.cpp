@@ -28,6 +28,11 @@ void set_compute_capability(int capability) {
   device().capability = capability;
 }
 
+void set_convergence(bool always) {
+  const std::lock_guard lock(device().mutex);
+  device().machine.converges = always;
+}
+
 void reset() {
   fail_call(0);
   const std::lock_guard lock(device().mutex);

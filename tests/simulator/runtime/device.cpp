@@ -25,7 +25,8 @@ void print_statistics() {
 
 Device* create_device() {
   if (std::getenv("SM5_SIMULATOR_STATS") != nullptr) std::atexit(print_statistics);
-  return new Device{.machine = {.random = Random(setting("SM5_SIMULATOR_SEED", 1))},
+  return new Device{.machine = {.random = Random(setting("SM5_SIMULATOR_SEED", 1)),
+                                .converges = setting("SM5_SIMULATOR_CONVERGE", 0) != 0},
                     .capability = static_cast<int>(setting("SM5_SIMULATOR_CAPABILITY", 91))};
 }
 

@@ -15,8 +15,52 @@ struct RawPlace {
   SM5_FN RawView<M> atomic_view() const { return view; }
 };
 
+// The Interlocked methods. `Self` has the view, and may mark a word as aggregated.
+template <class Self, Memory M>
+class RawAtomics {
+ public:
+  // A word has the type of the value, so InterlockedMax(0, 5) is signed and InterlockedMax(0, 5u) is not.
+#define SM5_METHOD(Name)                                                                         \
+  template <class Value, class... Rest>                                                          \
+  SM5_FN void Name(uint byte_offset, const Value& value, Rest&&... rest) const {                 \
+    using Word = Element<decltype(value_of(value)), RawPlace<M>>;                                \
+    const Self& self = static_cast<const Self&>(*this);                                          \
+    sm5::Name(self.mark(Word({self.view(), byte_offset})), value, static_cast<Rest&&>(rest)...); \
+  }
+
+  SM5_METHOD(InterlockedAdd)
+  SM5_METHOD(InterlockedAnd)
+  SM5_METHOD(InterlockedOr)
+  SM5_METHOD(InterlockedXor)
+  SM5_METHOD(InterlockedMin)
+  SM5_METHOD(InterlockedMax)
+  SM5_METHOD(InterlockedExchange)
+  SM5_METHOD(InterlockedCompareStore)
+  SM5_METHOD(InterlockedCompareExchange)
+#undef SM5_METHOD
+};
+
 template <Memory M>
-class ByteAddressResource : public BufferResource<ByteAddressResource<M>> {
+class AggregatedRawAtomics : public RawAtomics<AggregatedRawAtomics<M>, M> {
+ public:
+  SM5_FN explicit AggregatedRawAtomics(RawView<M> view) : view_(view) {}
+
+ private:
+  friend RawAtomics<AggregatedRawAtomics, M>;
+
+  SM5_FN RawView<M> view() const { return view_; }
+
+  template <class Word>
+  SM5_FN static Aggregated<Word> mark(const Word& word) {
+    return {word};
+  }
+
+  RawView<M> view_;
+};
+
+template <Memory M>
+class ByteAddressResource : public BufferResource<ByteAddressResource<M>>,
+                            public RawAtomics<ByteAddressResource<M>, M> {
  public:
   using BufferResource<ByteAddressResource>::BufferResource;
   using Coherent = ByteAddressResource<Memory::coherent>;
@@ -38,26 +82,14 @@ class ByteAddressResource : public BufferResource<ByteAddressResource<M>> {
   SM5_FN void Store3(uint byte_offset, uint3 value) const { store(byte_offset, value); }
   SM5_FN void Store4(uint byte_offset, uint4 value) const { store(byte_offset, value); }
 
-  // A word has the type of the value, so InterlockedMax(0, 5) is signed and InterlockedMax(0, 5u) is not.
-#define SM5_METHOD(Name)                                                         \
-  template <class Value, class... Rest>                                          \
-  SM5_FN void Name(uint byte_offset, const Value& value, Rest&&... rest) const { \
-    using Word = Element<decltype(value_of(value)), RawPlace<M>>;                \
-    sm5::Name(Word({view(), byte_offset}), value, static_cast<Rest&&>(rest)...); \
+ private:
+  friend RawAtomics<ByteAddressResource, M>;
+
+  template <class Word>
+  SM5_FN static Word mark(const Word& word) {
+    return word;
   }
 
-  SM5_METHOD(InterlockedAdd)
-  SM5_METHOD(InterlockedAnd)
-  SM5_METHOD(InterlockedOr)
-  SM5_METHOD(InterlockedXor)
-  SM5_METHOD(InterlockedMin)
-  SM5_METHOD(InterlockedMax)
-  SM5_METHOD(InterlockedExchange)
-  SM5_METHOD(InterlockedCompareStore)
-  SM5_METHOD(InterlockedCompareExchange)
-#undef SM5_METHOD
-
- private:
   template <class T>
   SM5_FN T load(uint byte_offset) const {
     return from_register<T>(ld_raw<(1u << WordsOf<T>::count) - 1>(view(), byte_offset));
@@ -73,6 +105,12 @@ class ByteAddressResource : public BufferResource<ByteAddressResource<M>> {
 
 using ByteAddressBuffer = detail::ByteAddressResource<Memory::read_only>;
 using RWByteAddressBuffer = detail::ByteAddressResource<Memory::global>;
+
+// aggregated(flags).InterlockedAnd(byte_offset, mask) makes one atomic for each distinct word in a warp.
+template <Memory M>
+SM5_FN detail::AggregatedRawAtomics<M> aggregated(const detail::ByteAddressResource<M>& buffer) {
+  return detail::AggregatedRawAtomics<M>(buffer.view());
+}
 
 }  // namespace sm5
 

@@ -4,6 +4,7 @@
 #define SM5_HLSL_INTERLOCKED_CUH
 
 #include "sm5/hlsl/element.cuh"
+#include "sm5/kernels/aggregation.cuh"
 
 namespace sm5 {
 namespace detail {
@@ -18,7 +19,7 @@ SM5_FN uint64_t opaque(uint64_t address) {
 #endif
 
 // Which memory the variable is in folds at compile time, leaving the plain operation or one atomic in its state space.
-template <AtomicOp Op>
+template <AtomicOp Op, Issue How>
 SM5_FN uint32_t update_variable(uint32_t* word, uint32_t value, uint32_t compare) {
 #ifdef __CUDA_ARCH__
   if (__isLocal(word)) {
@@ -27,12 +28,12 @@ SM5_FN uint32_t update_variable(uint32_t* word, uint32_t value, uint32_t compare
     return old;
   }
   if (__isShared(word)) {
-    return fetch_update<Op>(static_cast<uint32_t*>(__cvta_shared_to_generic(opaque(__cvta_generic_to_shared(word)))),
-                            value, compare);
+    return issue_update<Op, How>(
+        static_cast<uint32_t*>(__cvta_shared_to_generic(opaque(__cvta_generic_to_shared(word)))), value, compare);
   }
   word = static_cast<uint32_t*>(__cvta_global_to_generic(opaque(__cvta_generic_to_global(word))));
 #endif
-  return fetch_update<Op>(word, value, compare);
+  return issue_update<Op, How>(word, value, compare);
 }
 
 // What can be the first argument. A read-only resource gives values, which are neither of the cases below.
@@ -50,9 +51,9 @@ struct Target<T&> {
   using Value = T;
   static constexpr bool writable = true;
 
-  template <AtomicOp Op>
+  template <AtomicOp Op, Issue How>
   SM5_FN static uint32_t update(const volatile T& variable, uint32_t value, uint32_t compare) {
-    return update_variable<Op>(reinterpret_cast<uint32_t*>(const_cast<T*>(&variable)), value, compare);
+    return update_variable<Op, How>(reinterpret_cast<uint32_t*>(const_cast<T*>(&variable)), value, compare);
   }
 };
 
@@ -64,14 +65,31 @@ struct Target<Element<T, Place>> {
   using Value = T;
   static constexpr bool writable = decltype(Place::view)::memory != Memory::read_only;
 
-  template <AtomicOp Op>
+  template <AtomicOp Op, Issue How>
   SM5_FN static uint32_t update(const Element<T, Place>& element, uint32_t value, uint32_t compare) {
-    return guarded_atomic<Op>(element.place.atomic_view(), element.place.address, value, compare);
+    return issue_guarded<Op, How>(element.place.atomic_view(), element.place.address, value, compare);
   }
 };
 
 template <class T, class Place>
 struct Target<Element<T, Place>&> : Target<Element<T, Place>> {};
+
+template <class Destination>
+struct Target<Aggregated<Destination>> : Target<Destination> {};
+
+template <class Destination>
+struct Target<Aggregated<Destination>&> : Target<Destination> {};
+
+template <AtomicOp Op, bool Returns, class To, class Destination>
+SM5_FN uint32_t update_target(const Destination& destination, uint32_t value, uint32_t compare) {
+  return To::template update<Op, Issue::by_lane>(destination, value, compare);
+}
+
+template <AtomicOp Op, bool Returns, class To, class Destination>
+SM5_FN uint32_t update_target(const Aggregated<Destination>& marked, uint32_t value, uint32_t compare) {
+  constexpr Issue kHow = Returns ? Issue::by_warp : Issue::by_warp_without_result;
+  return To::template update<Op, kHow>(marked.destination, value, compare);
+}
 
 // An operand may itself be an element, as in InterlockedAdd(total, counts[i]).
 template <class T>
@@ -104,7 +122,7 @@ SM5_FN void interlocked(Destination&& destination, Compare compare, Value value,
   } else if constexpr (!kSame<Original, void> && !(floats ? kSame<Original, float> : kInteger<Original>)) {
     static_assert(kNever<Held>, "sm5: the original value needs a writable int or uint (a float if one is exchanged)");
   } else {
-    [[maybe_unused]] const uint32_t old = To::template update<kSigned<Op, Held, Value>>(
+    [[maybe_unused]] const uint32_t old = update_target<kSigned<Op, Held, Value>, !kSame<Original, void>, To>(
         destination, bit_cast<uint32_t>(value), bit_cast<uint32_t>(compare));
     if constexpr (!kSame<Original, void>) *original = bit_cast<Original>(old);
   }
@@ -123,6 +141,18 @@ SM5_FN void interlocked_into(Destination&& destination, Compare compare, Value v
 }
 
 }  // namespace detail
+
+// InterlockedMax(aggregated(peaks[i]), value, original) makes one atomic for each distinct element in a warp.
+template <class T, class Place>
+SM5_FN detail::Aggregated<detail::Element<T, Place>> aggregated(const detail::Element<T, Place>& element) {
+  return {element};
+}
+
+// The same for a variable, which is whatever has arithmetic of its own.
+template <class T, class = decltype(T() * T())>
+SM5_FN detail::Aggregated<T&> aggregated(T& variable) {
+  return {variable};
+}
 
 #define SM5_INTERLOCKED(Name, Op)                                                                             \
   template <class Destination, class Value>                                                                   \
