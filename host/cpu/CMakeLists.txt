@@ -8,7 +8,9 @@ set(steps steps/arithmetic.cpp steps/atomic.cpp steps/filtering.cpp steps/memory
           steps/ranges.cpp steps/sampling.cpp steps/texel.cpp)
 target_sources(sm5_host PRIVATE
   compiler/access.cpp
+  compiler/coalesce.cpp
   compiler/graph_builder.cpp
+  compiler/loop_exits.cpp
   compiler/lower_arithmetic.cpp
   compiler/lower_control.cpp
   compiler/lower_memory.cpp

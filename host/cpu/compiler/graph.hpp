@@ -121,7 +121,8 @@ struct Exit {
   BlockId target = kNone;     // of a branch, where the condition is not 0
   BlockId otherwise = kNone;  // of a branch
   Value condition = kNone;
-  bool may_wait = false;  // it closes a loop that could be waiting for another thread
+  bool closes_loop = false;
+  bool may_wait = false;  // that loop could be waiting for another thread
 
   std::vector<BlockId> successors() const {
     return kind == Kind::end      ? std::vector<BlockId>{}
@@ -135,6 +136,18 @@ struct Block {
   std::map<Slot, Value> reads;   // as the block finds them
   std::map<Slot, Value> writes;  // as it leaves them
   Exit exit;
+
+  // Wherever they are used.
+  void replace_values(const std::map<Value, Value>& replacements) {
+    const auto replace = [&](Value& value) {
+      if (const auto found = replacements.find(value); found != replacements.end()) value = found->second;
+    };
+    for (Node& node : nodes) {
+      for (Value& input : node.inputs) replace(input);
+    }
+    for (auto& [slot, value] : writes) replace(value);
+    replace(exit.condition);
+  }
 };
 
 // How many lanes run together: whole groups, one after another.
@@ -146,6 +159,7 @@ struct BatchShape {
 
 struct Graph {
   BatchShape shape;
+  Slot slot_count = 0;
   std::vector<ValueInfo> values;
   std::vector<RegionSpec> regions;
   std::vector<Node> prologue;  // computes the invariant values

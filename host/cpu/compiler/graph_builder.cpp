@@ -94,8 +94,10 @@ void GraphBuilder::close(const Exit& exit, Label next) {
 
 void GraphBuilder::place(Label label) { close({Exit::Kind::jump, label.id}, label); }
 
-void GraphBuilder::jump(Label target, bool may_wait) {
-  close({Exit::Kind::jump, target.id, kNone, kNone, may_wait}, label());
+void GraphBuilder::jump(Label target) { close({Exit::Kind::jump, target.id}, label()); }
+
+void GraphBuilder::close_loop(Label head, bool may_wait) {
+  close({Exit::Kind::jump, head.id, kNone, kNone, true, may_wait}, label());
 }
 
 void GraphBuilder::jump_if(Value condition, bool when_nonzero, Label target) {
@@ -110,26 +112,12 @@ void GraphBuilder::barrier() {
 
 void GraphBuilder::end() { close({}, label()); }
 
-// Skips a block that only jumps forward. One that jumps back stays, for the lanes of a loop to gather in.
-BlockId GraphBuilder::resolve(uint32_t label) const {
-  const BlockId id = label_blocks_[label];
-  const Block& target = graph_.blocks[id];
-  const bool only_jumps = target.nodes.empty() && target.writes.empty() && target.exit.kind == Exit::Kind::jump;
-  return only_jumps && target.exit.target > id ? target.exit.target : id;
-}
-
-Graph GraphBuilder::finish() && {
-  std::vector<Exit> by_label;
-  by_label.reserve(graph_.blocks.size());
+Graph GraphBuilder::finish(Slot slot_count) && {
+  graph_.slot_count = slot_count;
   for (Block& each : graph_.blocks) {
-    by_label.push_back(each.exit);
-    if (each.exit.target != kNone) each.exit.target = label_blocks_[each.exit.target];
-  }
-  // From the end, so that a chain of jumps is already short when it is reached.
-  for (size_t id = graph_.blocks.size(); id-- > 0;) {
-    Exit& exit = graph_.blocks[id].exit;
-    if (exit.target != kNone) exit.target = resolve(by_label[id].target);
-    if (exit.otherwise != kNone) exit.otherwise = resolve(by_label[id].otherwise);
+    for (BlockId* target : {&each.exit.target, &each.exit.otherwise}) {
+      if (*target != kNone) *target = label_blocks_[*target];
+    }
   }
   return std::move(graph_);
 }

@@ -37,12 +37,13 @@ class GraphBuilder {
   // Starts a block, which the one before falls into.
   void place(Label label);
   // Each of these ends the block and starts the next.
-  void jump(Label target, bool may_wait = false);
+  void jump(Label target);
+  void close_loop(Label head, bool may_wait);
   void jump_if(Value condition, bool when_nonzero, Label target);
   void barrier();
   void end();
 
-  Graph finish() &&;
+  Graph finish(Slot slot_count) &&;
 
  private:
   using Expression = std::pair<Action, std::vector<Value>>;
@@ -51,7 +52,6 @@ class GraphBuilder {
   Value new_value(const ValueInfo& info);
   bool is_pure(const Action& action) const;
   void close(const Exit& exit, Label next);
-  BlockId resolve(uint32_t label) const;
 
   Graph graph_;
   std::vector<BlockId> label_blocks_;

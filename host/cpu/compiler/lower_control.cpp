@@ -68,7 +68,7 @@ class ControlFlow {
     if (policy_ != nullptr) policy_->begin_lowering(lowering_);
     if (routines.size() > 1) graph_.jump(subroutines_[std::nullopt].entry);
     for (const Routine& routine : routines) lower(routine);
-    return std::move(graph_).finish();
+    return std::move(graph_).finish(lowering_.new_slot());
   }
 
  private:
@@ -179,7 +179,11 @@ class ControlFlow {
 
   void leave(const Instruction& instruction, Label target) {
     if (!instruction.info().has(trait::conditional)) return graph_.jump(target);
-    graph_.jump_if(scalar(instruction), instruction.tests_nonzero(), target);
+    // Through a block of its own, where a loop's slots can be copied out.
+    const Label past = graph_.label();
+    graph_.jump_if(scalar(instruction), !instruction.tests_nonzero(), past);
+    graph_.jump(target);
+    graph_.place(past);
   }
 
   void call_or_return(const Instruction& instruction) {
@@ -209,7 +213,7 @@ class ControlFlow {
     const Construct construct = open_.back();
     open_.pop_back();
     graph_.place(construct.next);
-    if (construct.opener == Opcode::loop) graph_.jump(construct.head, construct.may_wait);
+    if (construct.opener == Opcode::loop) graph_.close_loop(construct.head, construct.may_wait);
     graph_.place(construct.end);
   }
 

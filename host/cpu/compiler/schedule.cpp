@@ -95,6 +95,11 @@ class Scheduler {
       block.nodes.push_back({{}, {std::exchange(value, copy)}, {copy}});
     };
     for (Transfer& write : variables.writes) protect(write.value);
+    // Machine code tests a condition as it computes it, so one that the block only finds is copied too.
+    const Value condition = block.exit.condition;
+    if (condition != kNone && graph_.values[condition].kind == ValueInfo::Kind::slot &&
+        !graph_.values[condition].uniform)
+      overwritten.insert(condition);
     protect(block.exit.condition);
   }
 

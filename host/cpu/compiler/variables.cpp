@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/cpu/compiler/coalesce.hpp"
+#include "host/cpu/compiler/loop_exits.hpp"
+
 namespace sm5::detail::cpu {
 namespace {
-
-using Predecessors = std::vector<std::vector<BlockId>>;
-using LiveSlots = std::vector<std::vector<Slot>>;  // for each block, sorted
 
 // Empties the blocks that nothing reaches.
 Predecessors find_predecessors(Graph& graph) {
@@ -129,13 +129,20 @@ class Webs {
   uint32_t variable_count_ = 0;
 };
 
-}  // namespace
+struct Flow {
+  Predecessors predecessors;
+  LiveSlots live;
+};
 
-Variables find_variables(Graph& graph) {
-  const Predecessors predecessors = find_predecessors(graph);
-  LiveSlots live = find_live_slots(graph, predecessors);
-  remove_dead_code(graph, live);
+Flow prune(Graph& graph) {
+  Flow flow{find_predecessors(graph)};
+  flow.live = find_live_slots(graph, flow.predecessors);
+  remove_dead_code(graph, flow.live);
+  return flow;
+}
 
+Variables split_slots(Graph& graph) {
+  auto [predecessors, live] = prune(graph);
   graph.values.push_back({ValueInfo::Kind::constant, 0, true, true, true});
   for (const Slot slot : live[0]) graph.blocks[0].writes[slot] = static_cast<Value>(graph.values.size() - 1);
   live[0].clear();
@@ -155,6 +162,20 @@ Variables find_variables(Graph& graph) {
   }
   variables.info.resize(webs.variable_count());
   return variables;
+}
+
+}  // namespace
+
+Variables find_variables(Graph& graph) {
+  coalesce(graph, split_slots(graph));
+  if (std::ranges::any_of(graph.blocks, [](const Block& block) { return block.exit.closes_loop; })) {
+    copy_at_loop_exits(graph, prune(graph).live);
+    skip_empty_blocks(graph);
+    const Flow flow = prune(graph);
+    work_ahead_of_loop_exits(graph, flow.live, flow.predecessors);
+  }
+  skip_empty_blocks(graph);
+  return split_slots(graph);
 }
 
 }  // namespace sm5::detail::cpu

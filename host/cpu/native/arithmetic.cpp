@@ -49,8 +49,8 @@ void choose(Writer& w) {
 void blend(Writer& w) {
   const Ymm old = w.in(1);
   const Operand value = w.any(0);
-  w.active_lanes(kT0);
-  w.code.emit(Id::kIdVblendvps, w.out(), old, value, kT0);
+  const Ymm active = w.active_lanes();
+  w.code.emit(Id::kIdVblendvps, w.out(), old, value, active);
 }
 
 // AVX2 compares only for equal and signed greater.
@@ -164,6 +164,59 @@ void insert(Writer& w) {
   w.code.vpand(d, d, kT1);
   w.code.vpandn(kT1, kT1, base);
   w.code.vpor(d, d, kT1);
+}
+
+// A float's exponent is the position of its highest bit, plus 127.
+void lowest_bit(Writer& w) {
+  const Ymm a = w.in(0), d = w.out();
+  w.code.vpsignd(d, a, w.constant(~0u));
+  w.code.vpand(d, d, a);
+  w.code.vcvtdq2ps(d, d);
+  w.code.vpaddd(d, d, d);
+  w.code.vpsrld(d, d, 24);
+  w.code.vpsubd(d, d, w.constant(127));
+  w.code.vpmaxsd(d, d, w.constant(~0u));
+}
+
+void leading_zeros(Writer& w) {
+  const Ymm a = w.in(0), d = w.out();
+  // Without its second bit, the number cannot round up to the next power of two.
+  w.code.vpsrld(d, a, 1);
+  w.code.vpandn(d, d, a);
+  w.code.vcvtdq2ps(d, d);
+  w.code.vpsrld(d, d, 23);
+  w.code.vmovups(kT0, w.constant(127 + 31));
+  w.code.vpsubusw(d, kT0, d);
+  w.code.vpcmpeqd(kT0, a, w.constant(0));
+  w.code.vpor(d, d, kT0);
+}
+
+// Looks up each byte's low half, into kT0, and its high half, into kT1.
+void look_up_nibbles(Writer& w, const Ymm& a, const std::array<uint32_t, 4>& table) {
+  w.code.vmovups(kT2, w.constants({table[0], table[1], table[2], table[3], table[0], table[1], table[2], table[3]}));
+  w.code.vpsrld(kT1, a, 4);
+  w.code.vpand(kT0, a, w.constant(0x0f0f0f0f));
+  w.code.vpand(kT1, kT1, w.constant(0x0f0f0f0f));
+  w.code.vpshufb(kT0, kT2, kT0);
+  w.code.vpshufb(kT1, kT2, kT1);
+}
+
+void count_bits(Writer& w) {
+  const Ymm a = w.in(0), d = w.out();
+  look_up_nibbles(w, a, {0x02010100, 0x03020201, 0x03020201, 0x04030302});
+  w.code.vpaddb(d, kT0, kT1);
+  w.code.vpmaddubsw(d, d, w.constant(0x01010101));
+  w.code.vpmaddwd(d, d, w.constant(0x00010001));
+}
+
+void reverse_bits(Writer& w) {
+  const Ymm a = w.in(0), d = w.out();
+  look_up_nibbles(w, a, {0x0c040800, 0x0e060a02, 0x0d050901, 0x0f070b03});
+  w.code.vpslld(kT0, kT0, 4);
+  w.code.vpor(d, kT0, kT1);
+  w.code.vpshufb(
+      d, d,
+      w.constants({0x00010203, 0x04050607, 0x08090a0b, 0x0c0d0e0f, 0x00010203, 0x04050607, 0x08090a0b, 0x0c0d0e0f}));
 }
 
 void negate_integer(Writer& w) {
@@ -317,6 +370,10 @@ Form integer_form(Opcode opcode) {
     case ubfe: return extract_unsigned;
     case ibfe: return extract_signed;
     case bfi: return insert;
+    case firstbit_lo: return lowest_bit;
+    case firstbit_hi: return leading_zeros;
+    case countbits: return count_bits;
+    case bfrev: return reverse_bits;
     case itof: return signed_to_float;
     case utof: return unsigned_to_float;
     default: return nullptr;

@@ -62,7 +62,7 @@ void require_inside(Writer& w, uint32_t count, const Label& otherwise) {
 }
 
 void require_neighbours(Writer& w, const Label& otherwise) {
-  w.code.vpxor(kT1, kT0, w.lane_numbers());
+  w.code.vpxor(kT1, kT0, w.constants({0, 1, 2, 3, 4, 5, 6, 7}));
   w.code.vptest(kT1, kT1);
   w.code.jnz(otherwise);
 }
@@ -97,6 +97,17 @@ void load_transposed(Writer& w, const Ymm& words, const std::array<Ymm, 4>& d) {
   w.code.vshufps(d[3], kT1, d[3], 0xee);
 }
 
+// On many processors this is faster than the gather instruction, and on none much slower.
+void load_lane_by_lane(Writer& w, const Ymm& words, const Ymm& d, uint32_t nth) {
+  w.code.vmovups(on_stack(0), words);
+  for (uint32_t lane = 0; lane < kVectorLanes; ++lane) {
+    const x86::Xmm half = (lane < 4 ? d : kT1).xmm();
+    w.code.mov(kWord.r32(), on_stack(0, lane));
+    lane % 4 == 0 ? w.code.vmovd(half, word_at(nth)) : w.code.vpinsrd(half, half, word_at(nth), lane % 4);
+  }
+  w.code.vinserti128(d, d, kT1.xmm(), 1);
+}
+
 // Inactive lanes load too, if their word is inside: that is harmless, and saves testing the mask.
 void load(Writer& w) {
   const SetBits wanted{w.action().select};
@@ -127,13 +138,12 @@ void load(Writer& w) {
   w.code.jmp(done);
 
   w.code.bind(scattered);
-  if (several) {
-    mark_outside(w, words, 3);
-    w.code.vptest(kT0, kT0);
-    w.code.jnz(singly);
-    load_transposed(w, words, d);
-    w.code.jmp(done);
-  }
+  mark_outside(w, words, several ? 3 : span - 1);
+  w.code.vptest(kT0, kT0);
+  w.code.jnz(singly);
+  several ? load_transposed(w, words, d) : load_lane_by_lane(w, words, d[span - 1], span - 1);
+  w.code.jmp(done);
+
   w.code.bind(singly);
   for (const uint32_t nth : wanted) {
     mark_outside(w, words, nth);
@@ -152,7 +162,7 @@ void store_lane_by_lane(Writer& w, const Ymm& words, const std::vector<Ymm>& val
   const auto of_lane = [](uint32_t vector) {
     return x86::ptr(x86::rsp, kWork, 2, static_cast<int32_t>(vector * kVectorBytes));
   };
-  w.code.movzx(kLanesLeft, kActive.r8());
+  w.code.movzx(kLanesLeft, Writer::active_bits());
   w.code.bind(lane);
   w.code.tzcnt(kWork.r32(), kLanesLeft);
   w.code.mov(kWord.r32(), of_lane(0));
@@ -177,14 +187,14 @@ void store(Writer& w) {
   if (values.size() == 1) {
     require_neighbours(w, singly);
     require_inside(w, kVectorLanes, singly);
-    w.code.cmp(kActive.r8(), -1);
+    w.code.cmp(Writer::active_bits(), -1);
     w.code.jne(partly);
     w.code.vmovups(word_at(0), values[0]);
     w.code.jmp(done);
     w.code.bind(partly);
     // In a UAV, another thread of the host may be writing the words between.
     if (w.region().kind != RegionSpec::Kind::buffer) {
-      w.active_lanes(kT0);
+      w.spread_active_bits(kT0);
       w.code.vmovups(kT1, word_at(0));
       w.code.vblendvps(kT1, kT1, values[0], kT0);
       w.code.vmovups(word_at(0), kT1);

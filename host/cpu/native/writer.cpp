@@ -6,8 +6,15 @@
 namespace sm5::detail::cpu::native {
 namespace {
 
-constexpr x86::Gpq kMask = x86::r10, kTruths = x86::r12;
-constexpr x86::Gpd kWarps = x86::r11d;
+// The first three move on with each span of warps.
+constexpr x86::Gpq kMask = x86::r10, kTruths = x86::r12, kSpanRows = x86::r15, kVector = x86::r9;
+constexpr x86::Gpd kWarps = x86::r11d, kVectors = x86::ebp;
+
+bool gives_all_or_nothing(const Action& action) {
+  using enum Opcode;
+  constexpr std::array kComparisons{eq, ne, lt, ge, ieq, ine, ilt, ige, ult, uge};
+  return action.operation == Operation::arithmetic && std::ranges::count(kComparisons, action.opcode) != 0;
+}
 
 }  // namespace
 
@@ -53,8 +60,8 @@ void Writer::write() {
   function.init(asmjit::FuncSignatureT<void, const void*, const void*, const void*>(), code.environment());
   asmjit::FuncFrame frame;
   frame.init(function);
-  frame.addDirtyRegs(kRows, kLane, kRegions, kActive, kMask, kWarps, kTruths, x86::rax, x86::rcx, x86::rdx, x86::r8,
-                     x86::r13, x86::r14);
+  frame.addDirtyRegs(kRows, kLane, kRegions, kVector, kVectors, kSpanRows, kMask, kWarps, kTruths, x86::rax, x86::rcx,
+                     x86::rdx, x86::r8, x86::r13, x86::r14);
   frame.setDirtyRegs(asmjit::RegGroup::kVec, 0xffff);
   frame.setLocalStackSize(kStackVectors * kVectorBytes);
   frame.setAvxEnabled();
@@ -69,30 +76,36 @@ void Writer::write() {
   code.mov(kRows, x86::ptr(x86::rax, offsetof(Batch, rows)));
   code.mov(kRegions, x86::ptr(x86::rax, offsetof(Batch, regions)));
 
-  if (run_[0].step->uniform) {
-    write_body();
-  } else {
-    const asmjit::Label warp = code.newLabel(), vector = code.newLabel(), next = code.newLabel();
-    code.mov(kTruths, x86::ptr(x86::rax, offsetof(Batch, truths)));
-    code.mov(kWarps, x86::ptr(kMask, offsetof(Mask, warps)));
-    code.bind(warp);
-    code.tzcnt(kLane.r32(), kWarps);
-    code.mov(kActive, x86::ptr(kMask, kLane, 2, offsetof(Mask, lanes)));
-    code.shl(kLane.r32(), std::countr_zero(kWarp * sizeof(uint32_t)));
-    code.add(kLane, kRows);
-    code.align(asmjit::AlignMode::kCode, 16);
-    code.bind(vector);
-    code.test(kActive.r8(), kActive.r8());
-    code.jz(next);
-    write_body();
-    code.bind(next);
-    code.add(kLane, kVectorBytes);
-    code.shr(kActive, kVectorLanes);
-    code.jnz(vector);
-    code.blsr(kWarps, kWarps);
-    code.jnz(warp);
-  }
+  run_[0].step->uniform ? write_body() : write_loop();
   code.emitEpilog(frame);
+}
+
+// Over the vectors that have an active lane. They are found ahead, so that a sparse mask costs no mispredictions.
+void Writer::write_loop() {
+  const asmjit::Label span = code.newLabel(), vector = code.newLabel(), next = code.newLabel();
+  code.mov(kTruths, x86::ptr(x86::rax, offsetof(Batch, truths)));
+  code.mov(kWarps, x86::ptr(kMask, offsetof(Mask, warps)));
+  code.mov(kSpanRows, kRows);
+  code.bind(span);
+  code.vpxor(kT0, kT0, kT0);
+  code.vpcmpeqb(kT0, kT0, x86::ptr(kMask, offsetof(Mask, lanes)));
+  code.vpmovmskb(kVectors, kT0);
+  code.xor_(kVectors, -1);
+  code.jz(next);
+  code.align(asmjit::AlignMode::kCode, 16);
+  code.bind(vector);
+  code.tzcnt(kVector.r32(), kVectors);
+  code.rorx(kLane.r32(), kVector.r32(), 32 - std::countr_zero(kVectorBytes));
+  code.add(kLane, kSpanRows);
+  write_body();
+  code.blsr(kVectors, kVectors);
+  code.jnz(vector);
+  code.bind(next);
+  code.add(kMask, kVectorBytes);
+  code.add(kTruths, kVectorBytes);
+  code.add(kSpanRows, kSpanWarps * kWarp * sizeof(uint32_t));
+  code.shr(kWarps, kSpanWarps);
+  code.jnz(span);
 }
 
 void Writer::write_body() {
@@ -108,13 +121,15 @@ void Writer::finish_step() {
     if ((done.kept_outputs >> nth & 1) != 0) store(outputs_[position_][nth]);
   }
   if (done.is_condition) {
-    code.vpcmpeqd(kT0, load(flushed(outputs_[position_][0])), constant(0));
-    code.vmovmskps(x86::eax, kT0);
-    code.mov(x86::rdx, kLane);
-    code.sub(x86::rdx, kRows);
-    code.shr(x86::edx, std::countr_zero(kVectorBytes));
-    code.not_(x86::eax);
-    code.mov(x86::ptr(kTruths, x86::rdx), x86::al);
+    const Ymm condition = load(flushed(outputs_[position_][0]));
+    if (gives_all_or_nothing(action())) {
+      code.vmovmskps(x86::eax, condition);
+    } else {
+      code.vpcmpeqd(kT0, condition, constant(0));
+      code.vmovmskps(x86::eax, kT0);
+      code.not_(x86::eax);
+    }
+    code.mov(x86::ptr(kTruths, kVector), x86::al);
   }
   for (const uint32_t input : inputs_[position_]) values_[input].uses.pop_back();
   for (uint32_t& holder : holders_) {
@@ -184,12 +199,26 @@ x86::Mem Writer::constant(uint32_t bits) {
   return context_.constants.at(code, values);
 }
 
-x86::Mem Writer::lane_numbers() { return context_.constants.at(code, {0, 1, 2, 3, 4, 5, 6, 7}); }
+x86::Mem Writer::active_bits() { return x86::byte_ptr(kMask, kVector, 0, offsetof(Mask, lanes)); }
 
-void Writer::active_lanes(const Ymm& to) {
-  code.vmovd(to.xmm(), kActive);
-  code.vpbroadcastd(to, to.xmm());
-  code.vpsllvd(to, to, context_.constants.at(code, {31, 30, 29, 28, 27, 26, 25, 24}));
+void Writer::spread_active_bits(const Ymm& to) {
+  alignas(kVectorBytes) static constexpr auto kSpread = [] {
+    std::array<Constants::Vector, 256> table{};
+    for (uint32_t bits = 0; bits < table.size(); ++bits) {
+      for (uint32_t lane = 0; lane < kVectorLanes; ++lane) table[bits][lane] = bits << (31 - lane);
+    }
+    return table;
+  }();
+  code.movzx(x86::r13d, active_bits());
+  code.mov(x86::r14, reinterpret_cast<uintptr_t>(kSpread.data()));
+  code.shl(x86::r13d, std::countr_zero(kVectorBytes));
+  code.vmovups(to, x86::ptr(x86::r14, x86::r13));
+}
+
+Ymm Writer::active_lanes() {
+  const Ymm kept = x86::ymm(kRegisters);
+  if (!std::exchange(has_active_lanes_, true)) spread_active_bits(kept);
+  return kept;
 }
 
 }  // namespace sm5::detail::cpu::native

@@ -25,7 +25,7 @@ inline constexpr uint32_t kVectorLanes = 8, kVectorBytes = 32;
 inline constexpr Ymm kT0 = x86::ymm13, kT1 = x86::ymm14, kT2 = x86::ymm15;
 // So are rax, rcx, rdx, r8, r13 and r14. These are not.
 inline constexpr x86::Gpq kRows = x86::rbx, kLane = x86::rsi, kRegions = x86::rdi;
-inline constexpr x86::Gpd kActive = x86::r9d;  // its low byte is for the present vector
+
 // Room on the stack for an address and four values.
 inline constexpr uint32_t kStackVectors = 5;
 
@@ -87,12 +87,14 @@ class Writer {
   Ymm spare();
 
   x86::Mem constant(uint32_t bits);
-  x86::Mem lane_numbers();
-  // Sets the sign bit of the active lanes.
-  void active_lanes(const Ymm& to);
+  x86::Mem constants(const Constants::Vector& values) { return context_.constants.at(code, values); }
+  // The vector's active lanes: as a byte, and as sign bits. Only the last is not for use between labels.
+  static x86::Mem active_bits();
+  void spread_active_bits(const Ymm& to);
+  Ymm active_lanes();
 
  private:
-  static constexpr uint32_t kRegisters = 13;
+  static constexpr uint32_t kRegisters = 12;  // the next holds the active lanes
 
   struct Value {
     Row row;
@@ -101,6 +103,7 @@ class Writer {
     bool in_row = false, unflushed = false;
   };
 
+  void write_loop();
   void write_body();
   void finish_step();
   x86::Mem address(Row row) const;
@@ -116,6 +119,7 @@ class Writer {
   std::vector<Value> values_;
   std::vector<std::vector<uint32_t>> inputs_, outputs_;  // by position. A blend's old value is its second input.
   std::array<uint32_t, kRegisters> holders_{};
+  bool has_active_lanes_ = false;
   uint32_t pinned_ = 0;  // the registers that the present step has been given
 };
 

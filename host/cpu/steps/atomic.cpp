@@ -100,7 +100,12 @@ struct Atomic {
       const uint32_t old = word[lane] < local.region.limit ? local.update(word[lane], value[lane], compare[lane]) : 0;
       if constexpr (Returns) out[lane] = old;
     };
-    SM5_EACH_ACTIVE_LANE(mask.lanes[warp], one)
+    if (mask.lanes[warp] == kAllLanes) {
+      HWY_UNROLL(4)
+      for (uint32_t lane = 0; lane < kWarp; ++lane) one(lane);
+    } else {
+      for (const uint32_t lane : SetBits{mask.lanes[warp]}) one(lane);
+    }
   }
 
   // A locked update waits for its cache line, so the misses would otherwise come one after another.

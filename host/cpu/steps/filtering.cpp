@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/cpu/steps/targets.hpp"
+#include "host/cpu/steps/unorm.hpp"
 #include "sm5/kernels/sampling.cuh"
 
 #undef HWY_TARGET_INCLUDE
@@ -35,6 +36,8 @@ HWY_INLINE uint32_t lanes_where(const Test& test) {
   return lanes;
 }
 
+HWY_INLINE float mix(float a, float b, uint32_t steps) { return a + float(int32_t(steps)) * (1.0f / kSteps) * (b - a); }
+
 // The two texels along one axis, and the second one's share.
 struct Axis {
   Words size, first, second, weight;
@@ -64,8 +67,7 @@ class WarpSampler {
     warp_ = warp;
     active_ = active;
     undone_ = 0;
-    if (!has_level_ || !(step_.inputs[4].uniform() && step_.inputs[5].uniform() && step_.inputs[6].uniform()))
-      choose_level();
+    if (!has_level_) choose_level();
     Channels result;
     filter_mip(0, result);
     if ((lanes_where([&](size_t lane) { return mip_weight_[lane] != 0; }) & active) != 0) {
@@ -84,20 +86,23 @@ class WarpSampler {
   const uint32_t* input(size_t nth) const { return batch_.lanes(step_.inputs[nth])[warp_]; }
 
   void choose_level() {
-    has_level_ = true;
+    has_level_ = step_.inputs[4].uniform() && step_.inputs[5].uniform() && step_.inputs[6].uniform();
     const uint32_t *lod = input(4), *bias = input(5), *least = input(6);
     const SamplerDescriptor sampler = sampler_;
     const TextureDescriptor texture = texture_;
     const uint32_t half = (sampler.filter & kMipLinear) != 0 ? 0 : kSteps / 2, fraction = half != 0 ? 0 : kSteps - 1;
     const uint32_t minified = truth((sampler.filter & kMinLinear) != 0),
                    magnified = truth((sampler.filter & kMagLinear) != 0);
-    each_lane([&](size_t lane) {
+    for (size_t lane = 0; lane < (has_level_ ? 1 : kWarp); ++lane) {
       const Real level = clamped_lod(sampler, {lod[lane], bias[lane], least[lane]});
       const uint32_t steps = nearest_integer(within_mips(texture, level) * float(kSteps)) + half;
       linear_[lane] = select_bits(truth(0.0f < level), minified, magnified);
       mip_[lane] = steps / kSteps;
       mip_weight_[lane] = steps & fraction;
-    });
+    }
+    for (Words* row : {&linear_, &mip_, &mip_weight_}) {
+      if (has_level_) row->fill(uint32_t{row->front()});
+    }
   }
 
   // As `snap`, in plain floats: a denormal cannot move a coordinate by a step once it has been reduced.
@@ -149,11 +154,46 @@ class WarpSampler {
     Axis x, y;
     place_axis(0, texture_.width, sampler_.address_u, mips, x);
     place_axis(1, texture_.height, sampler_.address_v, mips, y);
+    const TexelLayout layout = texture_.layout;
+    if (layout.encoding == Encoding::unorm && layout.bytes == 4 && channel_width(layout, 0) <= kWidestQuickUnorm)
+      return filter_unorm_words(start, x, y, result);
     filter_row(start, x, y.first, result);
     if (y.first == y.second) return;
     Channels lower;
     filter_row(start, x, y.second, lower);
     blend(result, lower, y.weight);
+  }
+
+  // The commonest case goes from the four texels to a channel without leaving the registers.
+  void filter_unorm_words(const Words& start, const Axis& x, const Axis& y, Channels& result) const {
+    std::array<Words, 4> taps;
+    const uint32_t active = active_;
+    each_lane([&](size_t lane) {
+      const uint32_t upper = start[lane] + y.first[lane] * x.size[lane],
+                     lower = start[lane] + y.second[lane] * x.size[lane];
+      const uint32_t wanted = lane_truth(active, lane);
+      taps[0][lane] = (upper + x.first[lane]) & wanted;
+      taps[1][lane] = (upper + x.second[lane]) & wanted;
+      taps[2][lane] = (lower + x.first[lane]) & wanted;
+      taps[3][lane] = (lower + x.second[lane]) & wanted;
+    });
+    const uint32_t* texels = region_.words;
+    for (Words& tap : taps) {
+      HWY_UNROLL(8)
+      for (uint32_t& word : tap) word = load<Memory::read_only>(texels + word);
+    }
+    for (const uint32_t channel : SetBits{channels_}) {
+      const Unorm unorm = kUnorms[channel_width(texture_.layout, channel)];
+      const uint32_t shift = channel_shift(texture_.layout, channel);
+      uint32_t* out = result[channel].data();
+      each_lane([&](size_t lane) {
+        const auto tap = [&](size_t corner) {
+          return unorm.decode < kInstructionSet != InstructionSet::baseline > (taps[corner][lane] >> shift);
+        };
+        out[lane] =
+            as_bits(mix(mix(tap(0), tap(1), x.weight[lane]), mix(tap(2), tap(3), x.weight[lane]), y.weight[lane]));
+      });
+    }
   }
 
   void filter_row(const Words& start, const Axis& x, const Words& rows, Channels& result) {
@@ -180,14 +220,13 @@ class WarpSampler {
     }
   }
 
-  // A tap of no weight is the first one again.
   void blend(Channels& first, const Channels& second, const Words& steps) const {
     for (const uint32_t channel : SetBits{channels_}) {
       each_lane([&](size_t lane) {
         const uint32_t a = first[channel][lane], b = second[channel][lane];
-        const float weight = float(int32_t(steps[lane])) * (1.0f / kSteps);
-        first[channel][lane] =
-            select_bits(truth(a == b), a, as_bits(as_float(a) + weight * (as_float(b) - as_float(a))));
+
+        first[channel][lane] = select_bits(truth(a == b) | truth(steps[lane] == 0), a,
+                                           as_bits(mix(as_float(a), as_float(b), steps[lane])));
       });
     }
   }

@@ -18,7 +18,7 @@ constexpr uint32_t kVector = hn::MaxLanes(kWords);
 constexpr uint32_t kWholeVector = (1u << kVector) - 1;
 
 void split(Lanes condition, Mask& active, Mask& nonzero) {
-  std::array<uint32_t, kMostWarps> truths;
+  std::array<uint32_t, kMostWarps> truths{};
   for (const uint32_t warp : SetBits{active.warps}) {
     uint32_t zeros = 0;
     for (uint32_t first = 0; first < kWarp; first += kVector) {

@@ -14,15 +14,6 @@
 #define SM5_EACH_LANE __pragma(loop(ivdep))
 #endif
 
-// Calls `action` with each set bit's position. A whole warp, the usual case, needs no search for them.
-#define SM5_EACH_ACTIVE_LANE(lanes, action)                     \
-  if ((lanes) == kAllLanes) {                                   \
-    HWY_UNROLL(4)                                               \
-    for (uint32_t each = 0; each < kWarp; ++each) action(each); \
-  } else {                                                      \
-    for (const uint32_t each : SetBits{lanes}) action(each);    \
-  }
-
 // The copy of `function` that was compiled for the instruction set.
 #define SM5_COMPILED_FOR(instruction_set, function) \
   compiled_for(instruction_set, &HWY_STATIC_DISPATCH(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_AVX3(function))

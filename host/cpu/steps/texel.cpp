@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "host/cpu/steps/targets.hpp"
+#include "host/cpu/steps/unorm.hpp"
 #include "sm5/kernels/textures.cuh"
 
 #undef HWY_TARGET_INCLUDE
@@ -12,6 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace sm5::detail::cpu::HWY_NAMESPACE {
 namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+// A group is often eight texels wide.
+constexpr hn::CappedTag<uint32_t, 8> kWords;
+constexpr uint32_t kVector = hn::MaxLanes(kWords), kWholeVector = (1u << kVector) - 1;
+constexpr bool kHasFma = HWY_TARGET <= HWY_AVX2;
 
 using TexelRows = std::array<std::array<uint32_t, kWarp>, 4>;
 
@@ -26,6 +33,20 @@ template <Encoding Kind>
 void encode_lanes(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
   SM5_EACH_LANE
   for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= op::ishl(encode_channel(values[lane], width, Kind), shift);
+}
+
+void decode_unorm(const uint32_t* words, uint32_t width, uint32_t shift, uint32_t* out) {
+  if (width > kWidestQuickUnorm) return decode_lanes<Encoding::unorm>(words, width, shift, out);
+  const Unorm unorm = kUnorms[width];
+  SM5_EACH_LANE
+  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = as_bits(unorm.decode<kHasFma>(words[lane] >> shift % 32));
+}
+
+void encode_unorm(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
+  if (width > kWidestQuickUnorm) return encode_lanes<Encoding::unorm>(values, width, shift, words);
+  const Unorm unorm = kUnorms[width];
+  SM5_EACH_LANE
+  for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= unorm.encode(as_float(values[lane])) << shift % 32;
 }
 
 // For the formats of one word whose channels are not all alike.
@@ -44,34 +65,63 @@ Codec codec(Encoding encoding) {
   switch (encoding) {
     case Encoding::sint: return kCodec<Encoding::sint>;
     case Encoding::srgb:  // its alpha
-    case Encoding::unorm: return kCodec<Encoding::unorm>;
+    case Encoding::unorm: return {decode_unorm, encode_unorm};
     case Encoding::snorm: return kCodec<Encoding::snorm>;
     case Encoding::floating: return kCodec<Encoding::floating>;
     default: return kCodec<Encoding::uint>;
   }
 }
 
+// Whether a vector's texels lie side by side, and can move together.
 template <uint32_t Bytes>
-void fetch_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
-  const uint32_t* words = region.words;
-  const uint32_t limit = region.limit;
-  if (lanes != kAllLanes) rows = {};
-  const auto move = [&](uint32_t lane) {
-    const Texel texel = element[lane] < limit ? load_texel<Memory::global>(words, element[lane], Bytes) : Texel{};
-    for (uint32_t word = 0; word * 4 < Bytes; ++word) rows[word][lane] = component(texel, word);
-  };
-  SM5_EACH_ACTIVE_LANE(lanes, move)
+HWY_INLINE bool is_run(const Region& region, const uint32_t* element) {
+  return (Bytes == 4 || Bytes == 8 || Bytes == 16) && region.exclusive &&
+         uint64_t{element[0]} + kVector <= region.limit &&
+         hn::AllTrue(kWords,
+                     hn::Eq(hn::LoadU(kWords, element), hn::Add(hn::Iota(kWords, 0), hn::Set(kWords, element[0]))));
 }
 
 template <uint32_t Bytes>
-void put_texels(const Region& region, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
-  uint32_t* words = region.words;
-  const uint32_t limit = region.limit;
-  const auto move = [&](uint32_t lane) {
-    const Texel texel{rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]};
-    if (element[lane] < limit) store_texel<Memory::global>(words, element[lane], Bytes, texel);
-  };
-  SM5_EACH_ACTIVE_LANE(lanes, move)
+void fetch_texels(const Region& given, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
+  constexpr uint32_t kCount = (Bytes + 3) / 4;
+  const Region region = given;  // which the stores below cannot be taken to change
+  for (uint32_t first = 0; first < kWarp; first += kVector) {
+    const uint32_t active = lanes >> first & kWholeVector;
+    if (active == kWholeVector && is_run<Bytes>(region, element + first)) {
+      const uint32_t* from = region.words + size_t{element[first]} * kCount;
+      SM5_EACH_LANE
+      for (size_t lane = 0; lane < kVector; ++lane) {
+        for (size_t word = 0; word < kCount; ++word) rows[word][first + lane] = from[lane * kCount + word];
+      }
+      continue;
+    }
+    for (uint32_t lane = first; lane < first + kVector; ++lane) {
+      const bool inside = (lanes >> lane & 1) != 0 && element[lane] < region.limit;
+      const Texel texel = inside ? load_texel<Memory::global>(region.words, element[lane], Bytes) : Texel{};
+      for (uint32_t word = 0; word < kCount; ++word) rows[word][lane] = component(texel, word);
+    }
+  }
+}
+
+template <uint32_t Bytes>
+void put_texels(const Region& given, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
+  constexpr uint32_t kCount = (Bytes + 3) / 4;
+  const Region region = given;
+  for (uint32_t first = 0; first < kWarp; first += kVector) {
+    const uint32_t active = lanes >> first & kWholeVector;
+    if (active == kWholeVector && is_run<Bytes>(region, element + first)) {
+      uint32_t* to = region.words + size_t{element[first]} * kCount;
+      SM5_EACH_LANE
+      for (size_t lane = 0; lane < kVector; ++lane) {
+        for (size_t word = 0; word < kCount; ++word) to[lane * kCount + word] = rows[word][first + lane];
+      }
+      continue;
+    }
+    for (const uint32_t lane : SetBits{active << first}) {
+      const Texel texel{rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]};
+      if (element[lane] < region.limit) store_texel<Memory::global>(region.words, element[lane], Bytes, texel);
+    }
+  }
 }
 
 struct Mover {

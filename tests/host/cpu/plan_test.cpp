@@ -59,6 +59,27 @@ TEST(Plan, ACounterThatOutlivesAVaryingExitVaries) {
             2);
 }
 
+TEST(Plan, ACounterIsUniformUntilLanesLeaveWithIt) {
+  EXPECT_EQ(varying_branches(plan_of(R"(
+    loop
+      uge r0.y, r0.x, cb0[0].x
+      breakc_nz r0.y
+      ieq r0.y, r0.x, vThreadID.x
+      breakc_nz r0.y
+      iadd r0.x, r0.x, l(1)
+    endloop
+    store_structured u0.x, vThreadID.x, l(0), r0.x)")),
+            1);
+}
+
+TEST(Plan, CopiesAtTheEndOfABranchCostNoStep) {
+  const auto steps = [](const std::string& arms, const std::string& result) {
+    return steps_in_blocks(plan_of("not r0.x, vThreadID.x\nif_nz vThreadID.x\n" + arms +
+                                   "\nendif\nstore_structured u0.x, l(0), l(0), " + result));
+  };
+  EXPECT_EQ(steps("ineg r1.x, r0.x\nelse\nmov r1.x, r0.x", "r1.x"), steps("ineg r0.x, r0.x", "r0.x"));
+}
+
 TEST(Plan, MovesDeadResultsAndConstantsCostNoStepInABatch) {
   const std::string store = "store_structured u0.x, vThreadID.x, l(0), r1.x";
   EXPECT_EQ(

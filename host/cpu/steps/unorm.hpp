@@ -1,0 +1,38 @@
+// UNORM channels of up to 16 bits, with the bits that kernels/ gives but none of the flushes that they cannot need.
+#pragma once
+
+#include <array>
+
+#include "sm5/kernels/base.cuh"
+
+namespace sm5::detail::cpu {
+
+inline constexpr uint32_t kWidestQuickUnorm = 16;
+
+struct Unorm {
+  uint32_t largest;
+  float divisor, high, low;  // the reciprocal is high + low
+
+  constexpr Unorm(uint32_t width = 1)
+      : largest((1u << width) - 1), divisor(float(largest)), high(1.0f / divisor), low(float(1.0 / divisor - high)) {}
+
+  // The sum is within 2^-47 of the quotient, which is never within 2^-41 of a tie, so it rounds as the quotient does.
+  template <bool HasFma>
+  SM5_FN float decode(uint32_t bits) const {
+    const auto code = float(int32_t(bits & largest));
+    return HasFma ? fmaf(code, high, code * low) : code / divisor;
+  }
+
+  SM5_FN uint32_t encode(float value) const {
+    const float positive = value > 0.0f ? value : 0.0f;
+    return int32_t((positive < 1.0f ? positive : 1.0f) * divisor + 0.5f);  // NOLINT(bugprone-incorrect-roundings)
+  }
+};
+
+inline constexpr auto kUnorms = [] {
+  std::array<Unorm, kWidestQuickUnorm + 1> by_width;
+  for (uint32_t width = 1; width < by_width.size(); ++width) by_width[width] = Unorm(width);
+  return by_width;
+}();
+
+}  // namespace sm5::detail::cpu
