@@ -50,7 +50,7 @@ def show_ratios(races: Races, measure: str, file: str) -> None:
 
 def race_on_gpu(options: list[str]) -> None:
     races = read_microseconds(run_suite("sm5-perf", options, "gpu.json"))
-    contenders = ("translated", "hlsl", "hand_written", "cub")
+    contenders = ("translated", "hlsl", "hand_written", "cub", "aligned")
     print(figure_table("Time on the GPU, microseconds", of_kind(races, "program"), contenders, ".1f"))
     show_ratios(races, "Time on the GPU", "gpu.png")
 

@@ -75,9 +75,9 @@ def figure_table(title: str, races: Races, columns: Sequence[str], form: str = "
 
 def ratio_tables(races: Races, measure: str) -> str:
     """`measure` says what the figures are."""
-    contenders = ("translated", "hlsl", "cub")
+    contenders = ("translated", "hlsl", "cub", "aligned")
     tables = [figure_table(f"{measure}, over the hand-written kernel's", program_ratios(races), contenders)]
-    for contender in ("translated", "hlsl"):
+    for contender in ("translated", "hlsl", "aggregated"):
         ratios = atomic_ratios(races, contender, BY_OPERATION) | atomic_ratios(races, contender, BY_PLACE)
         title = f"{measure}: {contender} over bare CUDA, by count of addresses (geometric means)"
         tables.append(figure_table(title, ratios, ADDRESSES))

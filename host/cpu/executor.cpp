@@ -19,6 +19,7 @@ Executor::Executor(const Plan& plan) : plan_(plan), workspace_(plan) {}
 
 void Executor::begin_launch(const Launch& launch, unsigned workers, Deadline deadline) {
   deadline_ = deadline;
+  stop_ = launch.stop;
   for (auto* queue : {&ready_, &yielded_, &at_barrier_}) queue->clear();
   workspace_.begin_launch(launch, workers);
   const uint64_t groups = uint64_t{launch.groups[0]} * launch.groups[1] * launch.groups[2];
@@ -33,7 +34,7 @@ bool Executor::run_batch(uint64_t first_group, uint32_t count) {
   for (BlockId id = 0; id != kNone;) {
     const PlannedBlock& block = plan_.blocks[id];
     run_steps(block.steps, active_);
-    if (deadline_ && past_deadline(block.steps.size() + 1)) return false;
+    if ((deadline_ || stop_ != nullptr) && past_deadline(block.steps.size() + 1)) return false;
     id = leave(block);
   }
   return true;
@@ -48,7 +49,7 @@ bool Executor::past_deadline(size_t work) {
   work_since_clock_ += work;
   if (work_since_clock_ < kStepsBetweenClocks) return false;
   work_since_clock_ = 0;
-  return std::chrono::steady_clock::now() > *deadline_;
+  return (stop_ != nullptr && *stop_) || (deadline_ && std::chrono::steady_clock::now() > *deadline_);
 }
 
 BlockId Executor::leave(const PlannedBlock& block) {

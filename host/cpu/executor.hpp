@@ -47,6 +47,7 @@ class alignas(64) Executor {
   std::vector<Waiting> at_barrier_;
   uint32_t turns_ = 0;
   Deadline deadline_;
+  const std::atomic<bool>* stop_ = nullptr;
   size_t work_since_clock_ = 0;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <memory>
@@ -20,6 +21,7 @@ struct Launch {
   std::array<uint32_t, 3> groups;           // each from 1 to 65535
   std::span<const Descriptor> descriptors;  // one for each of the program's resources; a view is below 4 GiB
   std::optional<std::chrono::duration<double>> timeout;
+  const std::atomic<bool>* stop = nullptr;  // once it is set, the CPU device ends as it does for a timeout
 };
 
 enum class LaunchOutcome { done, timed_out };

@@ -46,8 +46,11 @@ void launch(DeviceState& device, const Shader& shader, Groups groups) {
   Kernel& kernel = device.kernels.find_or_compile(*device.backend, shader);
   const Launch launch{{groups.x, groups.y, groups.z},
                       device.binder.descriptors(*Access::program(shader), *device.backend),
-                      device.timeout};
+                      device.timeout,
+                      device.stop};
   if (kernel.launch(launch) == LaunchOutcome::done) return;
+  if (device.stop != nullptr && *device.stop)
+    throw Error(ErrorCode::timeout, "the dispatch was interrupted", {Access::program(shader)->file});
   throw Error(ErrorCode::timeout,
               fmt::format("the dispatch timed out after {} s and was stopped; the shader may have an endless loop",
                           device.timeout->count()),

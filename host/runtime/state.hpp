@@ -31,6 +31,7 @@ class LoadedKernels {
 struct DeviceState {
   DeviceKind kind = DeviceKind::cpu;
   std::optional<std::chrono::duration<double>> timeout;
+  const std::atomic<bool>* stop = nullptr;  // for Launch
   FeatureLevel feature_level = FeatureLevel::level_11_1;
   std::shared_ptr<check::Session> session;  // if it checks
   std::unique_ptr<Backend> backend;

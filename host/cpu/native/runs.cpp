@@ -1,8 +1,23 @@
 // Finds the runs of steps, and what each must leave in its rows.
 #include <algorithm>
+#include <cstdlib>
 
 #include "host/cpu/native/native.hpp"
 #include "host/cpu/native/writer.hpp"
+
+#ifdef __GNUC__
+// Debian's static AsmJit has one object, with these three, that cannot go into a shared library. With our own in its
+// place, sm5 can be linked into a plug-in or a Python module.
+namespace asmjit {
+
+[[gnu::weak]] const char* DebugUtils::errorAsString(Error /*err*/) noexcept { return "AsmJit refused it"; }
+[[gnu::weak]] void DebugUtils::debugOutput(const char* /*str*/) noexcept {}
+[[gnu::weak]] void DebugUtils::assertionFailed(const char* /*file*/, int /*line*/, const char* /*msg*/) noexcept {
+  std::abort();
+}
+
+}  // namespace asmjit
+#endif
 
 namespace sm5::detail::cpu {
 namespace native {
