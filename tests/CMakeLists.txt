@@ -31,3 +31,7 @@ add_subdirectory(docs)
 if(TARGET sm5_perf_suite)
   add_subdirectory(perf)
 endif()
+
+if(SM5_PYTHON)
+  add_subdirectory(python)
+endif()

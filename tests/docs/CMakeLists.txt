@@ -31,6 +31,10 @@ add_executable(hand_written_example ${examples}/hand_written/histogram.cu)
 target_link_libraries(hand_written_example PRIVATE sm5::kernels)
 test_cuda_example(hand_written ${counts})
 
+add_executable(atomics_example ${examples}/hand_written/atomics.cu)
+target_link_libraries(atomics_example PRIVATE sm5::kernels)
+test_cuda_example(atomics "^6 63 62 63")
+
 add_executable(thrust_example ${examples}/thrust/histogram.cu)
 target_link_libraries(thrust_example PRIVATE sm5::sm5)
 test_cuda_example(thrust "^128 values are below 128" ARGUMENTS ${examples}/histogram/histogram.dxbc LIBRARIES sm5_host)

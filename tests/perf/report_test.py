@@ -38,8 +38,8 @@ class Tables(unittest.TestCase):
             lines,
             [
                 "Time, over the hand-written kernel's",
-                "translated hlsl cub",
-                "histogram 1.50 - 0.50",
+                "translated hlsl cub aligned",
+                "histogram 1.50 - 0.50 -",
                 "",
                 "Time: translated over bare CUDA, by count of addresses (geometric means)",
                 "1 2 4 8 64 distinct",

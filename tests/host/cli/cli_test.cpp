@@ -114,7 +114,6 @@ TEST_F(Cli, WrongArguments) {
   for (const auto& [arguments, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "give a command"},
            {"rnu", "did you mean \"run\"?"},
-           {"check good.toml", "no \"check\" command"},
            {"--device cpu run good.toml", "the command comes first"},
            {"run", "JOB"},
            {"run good.toml --fast", "--fast"},

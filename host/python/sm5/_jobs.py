@@ -1,0 +1,34 @@
+import os
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy
+from numpy.typing import NDArray
+
+from ._device import Device, find_device
+from ._findings import Finding, take_findings
+
+
+@dataclass(frozen=True)
+class JobResult:
+    mismatches: list[str]
+    findings: list[Finding]
+    resources: dict[str, NDArray[Any]]
+    """What each holds at the end: flat, and in the job's type for it."""
+
+    @property
+    def passed(self) -> bool:
+        return not self.mismatches and not any(finding.is_error for finding in self.findings)
+
+
+def run_job(path: str | os.PathLike[str], *, device: Device | str = "cpu", check: bool = False) -> JobResult:
+    """Runs a job file, as `sm5 run` or `sm5 check` does."""
+    chosen = find_device(device)
+    core = chosen._checker() if check else chosen._core
+    with chosen._lock:
+        mismatches, messages, resources = core.run_job(path)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
+    arrays = {name: numpy.frombuffer(data, f"<{type[0]}{int(type[1:]) // 8}") for name, type, data in resources}
+    return JobResult(mismatches, take_findings(core) if check else [], arrays)
