@@ -1,6 +1,5 @@
 #include "mapping/implied_signatures.hpp"
 
-#include <algorithm>
 #include <map>
 #include <tuple>
 

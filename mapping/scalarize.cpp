@@ -1,7 +1,5 @@
 #include "mapping/scalarize.hpp"
 
-#include <algorithm>
-
 namespace sm5::detail {
 namespace {
 

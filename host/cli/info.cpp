@@ -1,8 +1,6 @@
 // sm5 info.
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
 #include "host/job/starter.hpp"

@@ -1,16 +1,13 @@
 // Reads a job file's steps and their bindings.
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "host/job/errors.hpp"
 #include "host/job/fields.hpp"
 #include "host/runtime/binding_names.hpp"
+#include "mapping/limits.hpp"
 
 namespace sm5::detail {
 namespace {
-
-constexpr int64_t kMaxGroups = 65535;
 
 std::string buffer_name(const Field& field, const Job& job) {
   std::string name = resource_name(field, job);

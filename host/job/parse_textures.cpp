@@ -73,14 +73,12 @@ void parse_address(const Field& field, Sampler& sampler) {
 }  // namespace
 
 Format parse_format(const Field& field) {
-  const std::string name = bare_name(field, "DXGI_FORMAT_");
-  if (const auto format = parse_format(name)) return *format;
-  if (const std::string_view reason = reason_for_refusing(name); !reason.empty()) {
-    field.fail(fmt::format("{}: {}", in_quotes(field.string()), reason), ErrorCode::unsupported);
+  const std::string& name = field.string();
+  try {
+    return format_named(name);
+  } catch (const Error& error) {
+    field.fail(error.message(), error.code() == ErrorCode::unsupported ? error.code() : ErrorCode::invalid_job);
   }
-  std::vector<std::string_view> names;
-  for (const FormatInfo& info : format_table()) names.push_back(info.name);
-  field.fail("unknown format " + in_quotes(field.string()) + suggest(name, names));
 }
 
 TextureDescription parse_texture_shape(const Field& table) {

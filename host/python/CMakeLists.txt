@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 nanobind_build_library(nanobind-static AS_SYSINCLUDE)
 
 # Objects, so that the tests can link the same module to a simulated CUDA runtime.
-add_library(sm5_python OBJECT arrays.cpp devices.cpp interrupt.cpp module.cpp shaders.cpp)
+add_library(sm5_python OBJECT arrays.cpp devices.cpp interrupt.cpp module.cpp resources.cpp shaders.cpp)
 sm5_configure_target(sm5_python)
 set_target_properties(sm5_python PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_compile_definitions(sm5_python PRIVATE SM5_VERSION="${PROJECT_VERSION}")
@@ -20,7 +20,8 @@ function(sm5_add_python_package target folder)
   target_link_libraries(${target} PRIVATE sm5_python)
   file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sm5/*.py)
   foreach(source IN LISTS sources)
-    configure_file(${source} ${folder}/sm5/ COPYONLY)
+    cmake_path(GET source FILENAME name)
+    configure_file(${source} ${folder}/sm5/${name} COPYONLY)
   endforeach()
 endfunction()
 

@@ -2,13 +2,8 @@
 #include <fmt/core.h>
 #include <nanobind/ndarray.h>
 
-#include <algorithm>
-
-#include "host/job/job.hpp"
 #include "host/python/module.hpp"
-#include "host/runtime/formats.hpp"
-#include "host/runtime/texture_fit.hpp"
-#include "mapping/text/words.hpp"
+#include "sm5/device.hpp"
 
 namespace sm5::detail::python {
 namespace {
@@ -61,52 +56,6 @@ Memory from_dlpack(const nb::object& capsule) {
   return memory;
 }
 
-Format format_named(const std::optional<std::string>& name) {
-  if (!name) return Format::UNKNOWN;
-  constexpr std::string_view kPrefix = "DXGI_FORMAT_";
-  std::string bare = upper_case(*name);
-  if (bare.starts_with(kPrefix)) bare.erase(0, kPrefix.size());
-  if (const auto format = parse_format(bare)) return *format;
-  const std::string_view reason = reason_for_refusing(bare);
-  throw Error(reason.empty() ? ErrorCode::invalid_argument : ErrorCode::unsupported,
-              fmt::format("{}: {}", in_quotes(*name), reason.empty() ? "there is no such format" : reason));
-}
-
-using Count = std::optional<size_t>;
-
-TextureView texture_view(const DeviceBuffer& bytes, const std::string& format, const std::string& dimension,
-                         std::array<uint32_t, 6> sizes, const std::optional<std::string>& view_format, size_t mip,
-                         Count mips, size_t layer, Count layers) {
-  const auto* named = std::ranges::find(kDimensionNames, dimension);
-  if (named == kDimensionNames.end())
-    throw Error(ErrorCode::invalid_argument,
-                "unknown dimension " + in_quotes(dimension) + suggest(dimension, kDimensionNames));
-  const TextureDescription description{format_named(format),
-                                       sizes[0],
-                                       sizes[1],
-                                       sizes[2],
-                                       static_cast<TextureDimension>(named - kDimensionNames.begin()),
-                                       sizes[3],
-                                       sizes[4],
-                                       sizes[5]};
-  return DeviceTexture(description, bytes)
-      .view({mip, mips.value_or(all), layer, layers.value_or(all), format_named(view_format)});
-}
-
-// A sampler has the keys of a job file's, so it has that reader too.
-Sampler parse_sampler_keys(const std::string& keys) {
-  try {
-    return parse_job("buffer.none.count = 1\n[sampler.only]\n" + keys, "sampler").samplers.at("only");
-  } catch (const Error& error) {
-    throw Error(ErrorCode::invalid_argument, error.message());
-  }
-}
-
-template <class Value>
-void define_binding(nb::class_<Binding>& binding) {
-  binding.def(nb::init<std::string, Value>());
-}
-
 }  // namespace
 
 void define_arrays(nb::module_& module) {
@@ -126,27 +75,6 @@ void define_arrays(nb::module_& module) {
         return memory.read_only ? device.wrap_bytes(memory.data, memory.bytes)
                                 : device.wrap_bytes(const_cast<void*>(memory.data), memory.bytes);
       });
-  nb::class_<DeviceBuffer>(module, "Buffer")
-      .def("view",
-           [](const DeviceBuffer& buffer, const std::string& kind, size_t stride,
-              const std::optional<std::string>& format, size_t first, Count count) {
-             return kind == "structured" ? buffer.structured_view(stride, first, count.value_or(all))
-                    : kind == "typed"    ? buffer.typed_view(format_named(format), first, count.value_or(all))
-                    : kind == "raw"      ? buffer.raw_view(first, count.value_or(all))
-                                         : buffer.constant_view(first, count.value_or(all));
-           })
-      .def("texture_view", texture_view);
-  nb::class_<BufferView>(module, "BufferView")
-      .def("with_counter", &BufferView::with_counter)
-      .def("read_counter", &BufferView::read_counter);
-  nb::class_<Sampler>(module, "Sampler").def_static("parse", parse_sampler_keys);
-  const nb::class_<TextureView> texture(module, "TextureView");
-  const nb::class_<Constants> constants(module, "Constants");
-  nb::class_<Binding> binding(module, "Binding");
-  define_binding<BufferView>(binding);
-  define_binding<TextureView>(binding);
-  define_binding<Sampler>(binding);
-  define_binding<Constants>(binding);
 }
 
 }  // namespace sm5::detail::python

@@ -43,14 +43,15 @@ nb::tuple execution_fields(const Execution& at) {
 }
 
 nb::list take_findings(Device& device) {
-  nb::list all;
+  nb::list findings;
   for (const Finding& finding : device.take_report().findings) {
-    all.append(nb::make_tuple(
+    findings.append(nb::make_tuple(
         execution_fields(finding.at), finding.other ? nb::object(execution_fields(*finding.other)) : nb::none(),
         to_string(finding.kind), finding.is_error, text(finding.register_name), text(finding.hlsl_name),
-        text(finding.address), text(finding.message), text(finding.advice), finding.count, text(to_string(finding))));
+        text(finding.address), text(finding.message), text(finding.other_message), text(finding.advice), finding.count,
+        text(to_string(finding))));
   }
-  return all;
+  return findings;
 }
 
 // The mismatches, the warnings, and each resource's name, type and bytes.

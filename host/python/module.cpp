@@ -29,5 +29,6 @@ NB_MODULE(_core, module) {
   module.attr("version") = SM5_VERSION;
   define_shaders(module);
   define_arrays(module);
+  define_resources(module);
   define_devices(module);
 }

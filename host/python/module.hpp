@@ -15,6 +15,7 @@ namespace nb = nanobind;
 
 void define_arrays(nb::module_& module);
 void define_devices(nb::module_& module);
+void define_resources(nb::module_& module);
 void define_shaders(nb::module_& module);
 
 // Names and messages come from files, so they need not be UTF-8.

@@ -56,9 +56,9 @@ void define_shaders(nb::module_& module) {
       .def("group_size", &Shader::group_size)
       .def("warnings",
            [](const Shader& shader) {
-             nb::list all;
-             for (const std::string& warning : shader.warnings()) all.append(text(warning));
-             return all;
+             nb::list messages;
+             for (const std::string& warning : shader.warnings()) messages.append(text(warning));
+             return messages;
            })
       .def("cuda_source", [](const Shader& shader) { return text(shader.cuda_source()); })
       .def(

@@ -4,12 +4,11 @@
 #include "host/runtime/draw.hpp"
 #include "host/runtime/fail.hpp"
 #include "host/runtime/state.hpp"
+#include "mapping/limits.hpp"
 
 namespace sm5 {
 namespace detail {
 namespace {
-
-constexpr uint32_t kMaxGroups = 65535;
 
 void require_compute(const Program& program) {
   if (program.stage == Stage::compute) return;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/runtime/fail.hpp"
+#include "mapping/text/words.hpp"
 
 namespace sm5::detail {
 namespace {
@@ -57,6 +58,18 @@ std::optional<Format> parse_format(std::string_view name) {
   const auto* row = std::ranges::find(kFormats, name, &FormatInfo::name);
   if (row == std::end(kFormats)) return std::nullopt;
   return row->format;
+}
+
+Format format_named(std::string_view name) {
+  constexpr std::string_view kPrefix = "DXGI_FORMAT_";
+  std::string bare = upper_case(name);
+  if (bare.starts_with(kPrefix)) bare.erase(0, kPrefix.size());
+  if (const auto format = parse_format(bare)) return *format;
+  if (const std::string_view reason = reason_for_refusing(bare); !reason.empty())
+    fail(ErrorCode::unsupported, "{}: {}", in_quotes(name), reason);
+  std::vector<std::string_view> names;
+  for (const FormatInfo& info : kFormats) names.push_back(info.name);
+  fail(ErrorCode::invalid_argument, "unknown format {}{}", in_quotes(name), suggest(bare, names));
 }
 
 bool format_allows(Format format, FormatUse use) {

@@ -23,6 +23,8 @@ std::span<const FormatInfo> format_table();
 // "R32_UINT", or "format 99" for a number that is not in the table.
 std::string format_name(Format format);
 std::optional<Format> parse_format(std::string_view name);
+// In any letter case, with or without DXGI_FORMAT_. Throws, with the nearest name.
+Format format_named(std::string_view name);
 bool format_allows(Format format, FormatUse use);
 
 // Why sm5 refuses a DXGI format of this name or number; empty if it knows no reason.

@@ -5,6 +5,7 @@
 
 #include "host/runtime/fail.hpp"
 #include "host/runtime/formats.hpp"
+#include "mapping/limits.hpp"
 #include "sm5/buffer.hpp"
 
 namespace sm5::detail {
@@ -13,7 +14,6 @@ namespace {
 constexpr ErrorCode kInvalid = ErrorCode::invalid_view;
 constexpr size_t kMaxElements = size_t{1} << 27;
 constexpr size_t kMaxViewBytes = std::numeric_limits<uint32_t>::max();
-constexpr size_t kMaxStride = 2048;
 constexpr size_t kWindowStep = 16;  // in constants
 
 [[noreturn]] void fail_past_the_end(ViewKind kind, size_t buffer_bytes, size_t element_bytes, size_t first) {

@@ -4,12 +4,11 @@
 #include <tuple>
 
 #include "mapping/form.hpp"
+#include "mapping/limits.hpp"
 #include "mapping/registers.hpp"
 
 namespace sm5::detail {
 namespace {
-
-constexpr uint32_t kMaxStride = 2048;  // D3D11.3 5.4.2
 
 Resource empty_resource(Opcode opcode) {
   const auto of = [](RegisterType type, ViewKind kind) { return Resource{.type = type, .kind = kind}; };

@@ -120,7 +120,7 @@ def test_other_stages():
 def test_findings_are_data():
     shader = listing("dcl_uav_raw u0", "store_raw u0.x, l(4), vThreadID.x", threads=2)
     (race,) = shader.check(u0=np.zeros(4, np.uint32))
-    assert (race.kind, race.register, race.address, race.other.thread) == ("uav-race", "u0", "byte 4", (0, 0, 0))
+    assert (race.kind, race.register_name, race.address, race.other.thread) == ("uav-race", "u0", "byte 4", (0, 0, 0))
     assert str(race).startswith("shader:4: error[uav-race]")
 
 

@@ -14,9 +14,9 @@ __global__ void find_peaks(sm5::RWStructuredBuffer<uint> peaks, sm5::RWByteAddre
   sm5::atomic_and(flags.view(), byte_offset, mask);
   uint original = sm5::imm_atomic_umax(peaks.view(), {bin, byte_offset}, value);
 
-  InterlockedMax(aggregated(peaks[bin]), value, original);  // an element, or a variable
-  aggregated(flags).InterlockedAnd(byte_offset, mask);      // a raw buffer
-  imm_atomic_umax(aggregated(flags.view()), 4, value);
+  sm5::InterlockedMax(sm5::aggregated(peaks[bin]), value, original);  // an element, or a variable
+  sm5::aggregated(flags).InterlockedAnd(byte_offset, mask);           // a raw buffer
+  sm5::imm_atomic_umax(sm5::aggregated(flags.view()), 4, value);
 }
 
 int main() {

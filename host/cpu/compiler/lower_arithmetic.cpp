@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "host/cpu/compiler/lowering.hpp"
 

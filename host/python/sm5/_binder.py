@@ -36,6 +36,8 @@ def _about(label: str) -> Iterator[None]:
         yield
     except Error as error:
         raise Error(f"{label}: {error}", error.code, error.file, error.line) from None
+    except BufferError as error:
+        raise Error(f"{label}: {error}") from error
 
 
 class Binder:
@@ -67,8 +69,8 @@ class Binder:
 
     def _keep(self, memory: _core.Memory) -> _core.Memory:
         # NumPy's two default types would be misread without a word.
-        if memory.element == "i8" or (memory.element == "f8" and not self._uses_doubles):
-            held, meant = ("int64", "uint32") if memory.element == "i8" else ("float64", "float32")
+        if memory.element in ("i8", "u8") or (memory.element == "f8" and not self._uses_doubles):
+            held, meant = ("float64", "float32") if memory.element == "f8" else ("int64 or uint64", "uint32")
             raise Error(f"the array holds {held}, but the shader reads 32-bit words; make it with dtype={meant}")
         self._memories.append(memory)
         return memory

@@ -2,7 +2,7 @@ import os
 from collections.abc import Mapping, Sequence
 
 _Execution = tuple[str, str, str, tuple[int, int, int], tuple[int, int, int]]
-_Finding = tuple[_Execution, _Execution | None, str, bool, str, str, str, str, str, int, str]
+_Finding = tuple[_Execution, _Execution | None, str, bool, str, str, str, str, str, str, int, str]
 
 version: str
 

@@ -22,10 +22,11 @@ class Finding:
     other: Execution | None
     kind: str
     is_error: bool
-    register: str
-    name: str
+    register_name: str
+    hlsl_name: str
     address: str
     message: str
+    other_message: str
     advice: str
     count: int
     _report: str = field(repr=False)

@@ -1,7 +1,8 @@
 """What to bind where a bare array does not say enough."""
 
 import json
-from collections.abc import Sequence
+import numbers
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from . import _core
@@ -47,9 +48,11 @@ class View:
 def _as_toml(value: object) -> str:
     if isinstance(value, str):
         return json.dumps(value)
-    if isinstance(value, Sequence):
+    if isinstance(value, Iterable):
         return f"[{', '.join(map(_as_toml, value))}]"
-    return str(value) if isinstance(value, int) else repr(float(value))  # type: ignore[arg-type]
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    return repr(float(value)) if isinstance(value, numbers.Real) else json.dumps(repr(value))
 
 
 class Sampler:

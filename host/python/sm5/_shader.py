@@ -90,15 +90,22 @@ class Shader:
             "primitives": primitives,
             "patches": patches,
         }
-        given = [(kind, _counts(kind, extent, 2)) for kind, extent in extents.items() if extent is not None]
+        given = [
+            (kind, _counts(kind, extent, 2 if kind == "pixels" else 1))
+            for kind, extent in extents.items()
+            if extent is not None
+        ]
         if len(given) != 1:
             raise Error("give one of pixels, vertices, primitives and patches", "invalid_argument")
+        if any(len(point) not in (2, 3) for point in domain):
+            raise Error("a domain point is (u, v) or (u, v, w)", "invalid_argument")
+        ((kind, counts),) = given
         points = [[*point, 0.0][:3] for point in domain]
         stage = {"inputs": inputs, "outputs": outputs, "patch_constants": patch_constants}
 
         def launch(core: _core.Device, binder: Binder) -> None:
             buffers = [binder.stage_buffer(name, array) for name, array in stage.items()]
-            core.draw(self._core, *given[0], points, binder.bindings, *buffers)
+            core.draw(self._core, kind, [*counts, 1][:2], points, binder.bindings, *buffers)
 
         return self._run(launch, device, {**(bind or {}), **bindings}, check, list(stage.values()))
 
@@ -125,6 +132,7 @@ class Shader:
                 binder.bind(name, value)
             launch(core, binder)
             binder.read_counters()
+            del binder  # its counters belong to the device
         return take_findings(core) if check else []
 
 

@@ -42,11 +42,11 @@ def describe_texture(
     layers = texture.layers or (6 if "cube" in dimension else 1)
     if texture.size is not None:
         size = list(texture.size)
-        channels = shape[-1:] if len(shape) > 1 else []
+        channels = shape[-1:] if len(shape) > 1 and list(shape[-axes:]) != size[::-1] else []
     elif texture.mips > 1 or len(shape) < layered + axes:
         raise Error(f"an array of shape {tuple(shape)} gives no {dimension} size; use Texture(size=...)")
     else:
-        layers = shape[0] if layered else 1
+        layers = texture.layers or (shape[0] if layered else 1)
         size = list(reversed(shape[layered : layered + axes]))
         channels = shape[layered + axes + (texture.samples > 1) :]
     if len(size) != axes:

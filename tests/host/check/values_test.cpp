@@ -58,7 +58,7 @@ TEST(UndefinedValues, CountOnlyWhereTheyMatter) {
         {"mov r0.x, x0[2].y", "undefined-result"},
         {"if_nz vThreadID.x; mov r0.x, l(0); endif", "undefined-result"},
         {"ld_raw r0.x, l(0), g0.xxxx", "shared-uninitialized"},
-        {"atomic_iadd g0, l(0), l(4); imm_atomic_exch r0.x, g0, l(0), l(1)", "shared-uninitialized"}}) {
+        {"atomic_iadd g0, l(0), l(0); imm_atomic_exch r0.x, g0, l(0), l(1)", "shared-uninitialized"}}) {
     const auto with = [&, source = source](const char* use) {
       return in_one_thread(fmt::format("{}; {}", source, use));
     };
