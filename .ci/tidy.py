@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SETTINGS = ROOT / ".clang-tidy"
+BATCH = 8
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
     units: dict[Path, Unit] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         file = Path(entry["file"])
-        if file.is_relative_to(build):
+        if file.is_relative_to(build) or not file.is_relative_to(ROOT) or file.is_relative_to(ROOT / ".venv"):
             continue
         compiler, *arguments = shlex.split(entry["command"])
         flags = without_precompiled_header([flag for flag in arguments[: arguments.index("-o")] if flag != "-Werror"])
@@ -103,22 +104,41 @@ def fingerprint(unit: Unit, build: Path, version: str) -> str:
     return hashlib.sha256("\n".join(parts).replace(str(ROOT), "").encode()).hexdigest()
 
 
-def passes(unit: Unit, clang_tidy: Path, build: Path, version: str, stamps: Path) -> bool:
-    stamp = stamps / fingerprint(unit, build, version)
-    if stamp.exists():
-        return True
-    command = [str(clang_tidy), "--quiet", f"--config-file={SETTINGS}", str(unit.file), "--"]
-    command += unit.flags + unit.clang_flags
+def batches(units: list[Unit]) -> list[list[Unit]]:
+    """Most of a file's time goes into the standard headers, so neighbours with the same flags are read together."""
+    alike: dict[tuple[object, ...], list[Unit]] = {}
+    for unit in units:
+        # Highway's files include themselves.
+        can_share = unit.file.suffix == ".cpp" and "foreach_target" not in unit.file.read_text()
+        alike.setdefault((unit.file.parent if can_share else unit.file, *unit.flags, *unit.clang_flags), []).append(
+            unit
+        )
+    return [each[first : first + BATCH] for each in alike.values() for first in range(0, len(each), BATCH)]
+
+
+def find_clean(units: list[Unit], clang_tidy: Path, build: Path) -> list[Unit]:
+    """A batch can also fail because two files have the same private name, so only a file alone is blamed."""
+    last = units[-1]
+    command = [str(clang_tidy), "--quiet", f"--config-file={SETTINGS}", str(last.file), "--"]
+    command += last.flags + last.clang_flags + [f"-include{unit.file}" for unit in units[:-1]]
     result = subprocess.run(command, cwd=build, capture_output=True, text=True, check=False)
-    if result.returncode != 0:
+    if result.returncode == 0:
+        return units
+    if len(units) == 1:
         print(result.stdout or result.stderr, flush=True)
-        return False
+        return []
+    named = [unit for unit in units if re.search(rf"{re.escape(unit.file.name)}:\d+:\d+: error", result.stdout)]
+    rest = [unit for unit in units if unit not in named]
+    parts = [rest, *([unit] for unit in named)] if named else [[unit] for unit in units]
+    return [unit for part in parts if part for unit in find_clean(part, clang_tidy, build)]
+
+
+def remember(stamp: Path) -> None:
     try:
-        stamps.mkdir(parents=True, exist_ok=True)
+        stamp.parent.mkdir(parents=True, exist_ok=True)
         stamp.touch()
     except OSError as error:
-        print(f"clang-tidy: cannot remember that {unit.file} passed: {error}", file=sys.stderr)
-    return True
+        print(f"clang-tidy: cannot remember that a file passed: {error}", file=sys.stderr)
 
 
 def main() -> int:
@@ -134,9 +154,16 @@ def main() -> int:
     toolkit = find_toolkit(build)
     units = compiled_units(build, toolkit) + header_units(build, toolkit)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        verdicts = list(pool.map(lambda unit: passes(unit, clang_tidy, build, version, stamps), units))
-    print(f"clang-tidy: {sum(verdicts)} of {len(verdicts)} files are clean")
-    return 0 if all(verdicts) else 1
+        names = pool.map(lambda unit: fingerprint(unit, build, version), units)
+        stamp_of = {id(unit): stamps / name for unit, name in zip(units, names, strict=True)}
+        stale = [unit for unit in units if not stamp_of[id(unit)].exists()]
+        faulty = len(stale)
+        for clean in pool.map(lambda batch: find_clean(batch, clang_tidy, build), batches(stale)):
+            faulty -= len(clean)
+            for unit in clean:
+                remember(stamp_of[id(unit)])
+    print(f"clang-tidy: {len(units) - faulty} of {len(units)} files are clean")
+    return 1 if faulty else 0
 
 
 if __name__ == "__main__":

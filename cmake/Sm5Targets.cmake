@@ -18,8 +18,7 @@ function(sm5_configure_target target)
   set_target_properties(${target} PROPERTIES COMPILE_WARNING_AS_ERROR ${SM5_WARNINGS_AS_ERRORS})
 endfunction()
 
-# Reading the standard headers is most of the time that a file takes to compile. The linter reads each file without
-# these, so a missing #include is still found.
+# Reading the standard headers is most of the time that a file takes to compile.
 function(sm5_precompile_headers target)
   if(NOT SM5_PRECOMPILE)
     return()

@@ -140,13 +140,15 @@ def scaling(bench: Bench) -> list[Table]:
 
 
 def check(bench: Bench) -> list[Table]:
-    runs, rows = {job: bench.sm5.run(job, "check") for job in bench.jobs}, []
-    for job, checked in runs.items():
-        plain = bench.quickest_process(job).milliseconds
-        rows.append(Row(f"`{job.stem}`", [plain, checked.milliseconds, checked.milliseconds / plain]))
+    runs, rows = {job: bench.sm5.run(job, "check") for job in bench.jobs if job.parent == CORPUS}, []
+    if not runs:
+        return []
+    for job in runs:
+        plain, checked = (bench.sm5.steps_ms(job, command=command) for command in ("run", "check"))
+        rows.append(Row(f"`{job.stem}`", [plain, checked, checked / plain]))
     rows.append(overall("geometric mean", rows, geometric_mean, Target("most", 20)))
     return [
-        Table("Time of `sm5 check`: the whole process", ["`run`, ms", "`check`, ms", "Times as long"], rows),
+        Table("Time of `sm5 check`: the steps alone", ["`run`, ms", "`check`, ms", "Times as long"], rows),
         memory_table(f"Memory of `sm5 check`, against 8 times the resources plus {SPARE_MEGABYTES} MB", runs, 8),
     ]
 

@@ -46,9 +46,9 @@ class Sm5:
     def run(self, job: Path, command: str = "run") -> Process:
         return self.process(command, "--device", "cpu", job)
 
-    def steps_ms(self, job: Path, threads: int = 0, isa: str = "") -> float:
+    def steps_ms(self, job: Path, threads: int = 0, isa: str = "", command: str = "run") -> float:
         """The least of five runs of the steps alone."""
-        run = self.process("run", "--device=cpu", "--json", "--repeat=5", f"--threads={threads}", job, isa=isa)
+        run = self.process(command, "--device=cpu", "--json", "--repeat=5", f"--threads={threads}", job, isa=isa)
         return float(json.loads(run.output)["jobs"][0]["min_ms"])
 
 

@@ -44,6 +44,21 @@ TEST_F(CudaBackend, NeitherAllocatesNorWaitsOnceWarm) {
   EXPECT_EQ(sum.read(), Words{155});
 }
 
+TEST_F(CudaBackend, HoldsNoMoreAfterTenThousandDispatches) {
+  Device device(DeviceKind::cuda);
+  const Shader shader = adder();
+  const auto dispatch = [&](uint32_t value) {
+    const auto sum = device.buffer<uint32_t>(1);
+    const BufferView counted = sum.structured_view(4).with_counter(value);
+    device.dispatch(shader, {}, {{"u0", sum}, {"cb0", constants(value)}});
+    return sum.read()[0] + counted.read_counter();
+  };
+  dispatch(1);
+  const auto before = live();
+  for (uint32_t i = 0; i < 10'000; ++i) ASSERT_EQ(dispatch(i), 2 * i);
+  EXPECT_EQ(live(), before);
+}
+
 TEST_F(CudaBackend, UnloadsTheKernelsOfShadersThatAreGone) {
   Device device(DeviceKind::cuda);
   const Shader kept = adder();

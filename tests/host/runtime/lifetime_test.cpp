@@ -37,9 +37,10 @@ TEST_P(Lifetime, EachThreadCanUseADeviceOfItsOwn) {
 }
 
 TEST_P(Lifetime, TenThousandDispatchesLeakNothing) {
+  if (!on_cpu()) GTEST_SKIP() << "a CUDA runtime keeps records of its own; cuda_test counts what it has handed out";
   const Shader shader = assemble_shader(compute_listing({1, 1, 1}, kDeclarations, kAppend));
   for (uint32_t i = 0; i < 100; ++i) ASSERT_TRUE(dispatch_once(device(), shader, i));
-  // The simulator's device memory is on the heap too. Under LeakSanitizer, which judges for itself, this stays 0.
+  // Under LeakSanitizer, which judges for itself, this stays 0.
   const size_t before = heap_bytes_in_use();
   for (uint32_t i = 0; i < 10'000; ++i) ASSERT_TRUE(dispatch_once(device(), shader, i));
   // Room for a second thread's workspace, but not for the smallest allocation in each dispatch.
