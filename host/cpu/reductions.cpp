@@ -45,6 +45,10 @@ void PrivateCopies::merge() {
   constexpr std::array kMerges{merge_words<and_>, merge_words<or_>,  merge_words<xor_>, merge_words<iadd>,
                                merge_words<imax>, merge_words<imin>, merge_words<umax>, merge_words<umin>};
   for (const Copy& copy : copies_) kMerges[static_cast<size_t>(copy.op)](copy.shared, copy.words);
+  drop();
+}
+
+void PrivateCopies::drop() {
   copies_.clear();
   words_ = 0;
 }

@@ -17,6 +17,7 @@ class PrivateCopies {
   // Points the region at a copy, if the launch has enough threads to pay for one and the copies stay small.
   void take(Region& region, AtomicOp op, uint64_t threads, unsigned workers);
   void merge();
+  void drop();
 
  private:
   struct Copy {

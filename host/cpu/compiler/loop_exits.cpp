@@ -82,15 +82,18 @@ void rename(std::map<Slot, Value>& transfers, const std::map<Slot, Slot>& rename
   transfers = std::move(result);
 }
 
-void give_own_slots(Graph& graph, const Loop& loop, const LiveSlots& live) {
+void give_own_slots(Graph& graph, const Loop& loop, const LiveSlots& live, size_t& copies_left) {
   std::map<Slot, Slot> renamed;
   for (BlockId id = loop.head; id <= loop.latch; ++id) {
     for (const auto& [slot, value] : graph.blocks[id].writes) {
-      if (std::ranges::binary_search(live[loop.end], slot) && !renamed.contains(slot))
-        renamed[slot] = graph.slot_count++;
+      if (std::ranges::binary_search(live[loop.end], slot))
+        renamed.try_emplace(slot, graph.slot_count + renamed.size());
     }
   }
-  if (renamed.empty()) return;
+  const size_t copies = renamed.size() * (loop.exits.size() + 1);
+  if (copies == 0 || copies > copies_left) return;
+  copies_left -= copies;
+  graph.slot_count += renamed.size();
   for (BlockId id = loop.head; id <= loop.latch; ++id) {
     rename(graph.blocks[id].reads, renamed);
     rename(graph.blocks[id].writes, renamed);
@@ -105,15 +108,16 @@ void give_own_slots(Graph& graph, const Loop& loop, const LiveSlots& live) {
 }  // namespace
 
 void copy_at_loop_exits(Graph& graph, const LiveSlots& live) {
-  // Each exit takes a copy of each slot, so a loop with very many would grow by their product.
-  constexpr size_t kMostExits = 8;
+  // Each exit of each loop takes a copy of each slot, so without a budget the graph could grow by their product.
+  constexpr size_t kCopiesForAnyShader = 1024, kCopiesForEachBlock = 4;
+  size_t copies_left = kCopiesForAnyShader + kCopiesForEachBlock * graph.blocks.size();
 
   // An inner loop's latch comes first.
   for (BlockId id = 0; id < graph.blocks.size(); ++id) {
     const Exit& exit = graph.blocks[id].exit;
     if (!exit.closes_loop) continue;
     Loop loop{exit.target, id};
-    if (find_exits(graph, loop) && loop.exits.size() <= kMostExits) give_own_slots(graph, loop, live);
+    if (find_exits(graph, loop)) give_own_slots(graph, loop, live, copies_left);
   }
 }
 

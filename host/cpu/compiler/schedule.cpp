@@ -233,7 +233,7 @@ Plan make_plan(const Program& program, InstructionSet instruction_set, std::uniq
     plan.denormals_are_zeros = std::ranges::none_of(program.instructions, [](const Instruction& instruction) {
       return instruction.find(Role::f64) != nullptr || instruction.find(Role::dst_f64) != nullptr;
     });
-    join_steps(plan);
+    join_steps(plan, instruction_set);
   }
   for (PlannedBlock& block : plan.blocks) block.actions = {};
   return plan;

@@ -2,6 +2,6 @@
 
 namespace sm5::detail::cpu {
 
-void join_steps(Plan& /*plan*/) {}
+void join_steps(Plan& /*plan*/, InstructionSet /*instruction_set*/) {}
 
 }  // namespace sm5::detail::cpu

@@ -1,5 +1,6 @@
-// Loads and stores of words in AVX2. Each looks at its eight addresses as it runs; one access nearly always finds the
-// same pattern, so the processor predicts the choice.
+// Loads and stores of words. Each looks at its addresses as it runs; one access nearly always finds the same pattern,
+// so the processor predicts the choice. Wide code goes on to two narrow halves if the whole vector has no pattern: a
+// group is often eight threads wide, and on many processors a gather is slower than single loads.
 #include <cstddef>
 
 #include "host/cpu/native/writer.hpp"
@@ -8,6 +9,9 @@ namespace sm5::detail::cpu::native {
 namespace {
 
 using asmjit::Label;
+
+// The four words of an access.
+using Words = std::array<Vec, 4>;
 
 // The region's first word and its limit, and one lane's word.
 constexpr x86::Gpq kWords = x86::rax, kLimit = x86::rcx, kWord = x86::rdx, kWork = x86::r8;
@@ -18,7 +22,7 @@ x86::Mem field(const Writer& w, size_t offset) {
 
 x86::Mem word_at(uint32_t nth) { return x86::ptr(kWords, kWord, 2, static_cast<int32_t>(4 * nth)); }
 x86::Mem on_stack(uint32_t vector, uint32_t lane = 0) {
-  return x86::ptr(x86::rsp, static_cast<int32_t>(vector * kVectorBytes + 4 * lane));
+  return x86::ptr(x86::rsp, static_cast<int32_t>(vector * kNarrowBytes + 4 * lane));
 }
 
 // All ones in `to` where `words` is at least the vector in it.
@@ -28,31 +32,47 @@ void mark_at_least(Writer& w, const Ymm& to, const Ymm& words) {
 }
 
 void locate(Writer& w) {
+  constexpr uint32_t kNotLess = 5, kNotAtMost = 6;
   const uint32_t stride = w.region().stride / 4, span = w.action().select;
-  const Ymm index = w.in(0), d = w.out();
-  w.code.vpbroadcastd(kT0, field(w, offsetof(Region, count)));
-  mark_at_least(w, kT0, index);
+  const Vec index = w.in(0), d = w.out();
+  w.code.vpbroadcastd(w.t0, field(w, offsetof(Region, count)));
+  if (w.is_wide())
+    w.code.vpcmpud(kK0, index, w.t0, kNotLess);
+  else
+    mark_at_least(w, kT0, index.ymm());
   std::has_single_bit(stride) ? w.code.vpslld(d, index, std::countr_zero(stride))
                               : w.code.vpmulld(d, index, w.constant(stride));
   if (const auto offset = w.known(1); offset && *offset / 4 + span <= stride) {
     if (*offset != 0) w.code.vpaddd(d, d, w.constant(*offset / 4));
   } else {
-    w.code.vpsrld(kT1, w.in(1), 2);
-    w.code.vpaddd(d, d, kT1);
-    w.code.vpcmpgtd(kT1, kT1, w.constant(stride - span));
-    w.code.vpor(kT0, kT0, kT1);
+    w.code.vpsrld(w.t1, w.in(1), 2);
+    w.code.vpaddd(d, d, w.t1);
+    if (w.is_wide()) {
+      w.code.vpcmpd(kK1, w.t1, w.constant(stride - span), kNotAtMost);
+      w.code.korw(kK0, kK0, kK1);
+    } else {
+      w.code.vpcmpgtd(kT1, kT1, w.constant(stride - span));
+      w.code.vpor(kT0, kT0, kT1);
+    }
   }
-  if (w.known(2) != 0u) w.code.emit(x86::Inst::kIdVpaddd, d, d, w.any(2));
-  w.code.vblendvps(d, d, w.constant(kOutside), kT0);
+  if (w.known(2) != 0u) w.emit(x86::Inst::kIdVpaddd, d, d, w.any(2));
+  w.is_wide() ? w.code.k(kK0).vmovups(d, w.constant(kOutside)) : w.code.vblendvps(d, d, w.constant(kOutside), kT0);
 }
 
-// Leaves each lane's distance from the first in kT0.
-void begin_access(Writer& w, const Ymm& words) {
+void find_region(Writer& w) {
   w.code.mov(kWords, field(w, offsetof(Region, words)));
   w.code.mov(kLimit.r32(), field(w, offsetof(Region, limit)));
+}
+
+uint32_t lanes_of(const Vec& vector) { return vector.size() / 4; }
+
+// Leaves the first lane's word in kWord, and gives each lane's distance from it.
+Vec find_distances(Writer& w, const Vec& words) {
+  const Vec distances = words.isZmm() ? w.t0 : kT0;
   w.code.vmovd(kWord.r32(), words.xmm());
-  w.code.vpbroadcastd(kT0, words.xmm());
-  w.code.vpsubd(kT0, words, kT0);
+  w.code.vpbroadcastd(distances, words.xmm());
+  w.code.vpsubd(distances, words, distances);
+  return distances;
 }
 
 void require_inside(Writer& w, uint32_t count, const Label& otherwise) {
@@ -61,10 +81,26 @@ void require_inside(Writer& w, uint32_t count, const Label& otherwise) {
   w.code.ja(otherwise);
 }
 
-void require_neighbours(Writer& w, const Label& otherwise) {
-  w.code.vpxor(kT1, kT0, w.constants({0, 1, 2, 3, 4, 5, 6, 7}));
-  w.code.vptest(kT1, kT1);
+void require_zeros(Writer& w, const Vec& vector, const Label& otherwise) {
+  if (vector.isZmm()) {
+    w.code.vptestmd(kK0, vector, vector);
+    w.code.kortestw(kK0, kK0);
+  } else {
+    w.code.vptest(vector, vector);
+  }
   w.code.jnz(otherwise);
+}
+
+void require_neighbours(Writer& w, const Vec& distances, const Label& otherwise) {
+  const Vec errors = distances.isZmm() ? w.t1 : kT1;
+  w.code.vpsubd(errors, distances, w.constants({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}));
+  require_zeros(w, errors, otherwise);
+}
+
+// Half of a wide vector, in a register that AVX2 can name.
+Ymm half_of(Writer& w, const Vec& whole, uint32_t half, const Ymm& to) {
+  half == 0 ? w.code.vmovups(to, whole.ymm()) : w.code.vextracti64x4(to, whole, 1);
+  return to;
 }
 
 // All ones in kT0 for the lanes whose nth word is outside.
@@ -79,7 +115,7 @@ void mark_outside(Writer& w, const Ymm& words, uint32_t nth) {
 }
 
 // Four words from each lane's structure at once, then turned so that each register has one word of every lane.
-void load_transposed(Writer& w, const Ymm& words, const std::array<Ymm, 4>& d) {
+void load_transposed(Writer& w, const Ymm& words, const Words& d) {
   w.code.vmovups(on_stack(0), words);
   for (uint32_t lane = 0; lane < 4; ++lane) {
     w.code.mov(kWord.r32(), on_stack(0, lane));
@@ -97,51 +133,45 @@ void load_transposed(Writer& w, const Ymm& words, const std::array<Ymm, 4>& d) {
   w.code.vshufps(d[3], kT1, d[3], 0xee);
 }
 
-// On many processors this is faster than the gather instruction, and on none much slower.
-void load_lane_by_lane(Writer& w, const Ymm& words, const Ymm& d, uint32_t nth) {
+void load_lane_by_lane(Writer& w, const Ymm& words, const Vec& d, uint32_t nth) {
   w.code.vmovups(on_stack(0), words);
-  for (uint32_t lane = 0; lane < kVectorLanes; ++lane) {
-    const x86::Xmm half = (lane < 4 ? d : kT1).xmm();
+  for (uint32_t lane = 0; lane < kNarrowLanes; ++lane) {
+    const x86::Xmm half = lane < 4 ? d.xmm() : kT1.xmm();
     w.code.mov(kWord.r32(), on_stack(0, lane));
     lane % 4 == 0 ? w.code.vmovd(half, word_at(nth)) : w.code.vpinsrd(half, half, word_at(nth), lane % 4);
   }
   w.code.vinserti128(d, d, kT1.xmm(), 1);
 }
 
-// Inactive lanes load too, if their word is inside: that is harmless, and saves testing the mask.
-void load(Writer& w) {
+// Goes to `done` if the lanes' words are all one, or side by side, and are inside.
+void load_pattern(Writer& w, const Vec& words, const Words& d, const Label& done) {
   const SetBits wanted{w.action().select};
   const uint32_t span = std::bit_width(wanted.bits);
-  const bool several = !std::has_single_bit(wanted.bits);
-  const Ymm words = w.in(0);
-  std::array<Ymm, 4> d;
-  for (uint32_t nth = 0, output = 0; nth < 4; ++nth) {
-    if ((wanted.bits >> nth & 1) != 0)
-      d[nth] = w.out(output++);
-    else if (several)
-      d[nth] = w.spare();
-  }
-  const Label apart = w.code.newLabel(), scattered = w.code.newLabel(), singly = w.code.newLabel(),
-              done = w.code.newLabel();
-  begin_access(w, words);
-  if (!several && !w.step().inputs[0].uniform()) {
-    require_neighbours(w, apart);
-    require_inside(w, kVectorLanes + span - 1, singly);
+  const Label apart = w.code.newLabel(), none = w.code.newLabel();
+  const Vec distances = find_distances(w, words);
+  if (std::has_single_bit(wanted.bits) && !w.step().inputs[0].uniform()) {
+    require_neighbours(w, distances, apart);
+    require_inside(w, lanes_of(words) + span - 1, none);
     w.code.vmovups(d[span - 1], word_at(span - 1));
     w.code.jmp(done);
   }
   w.code.bind(apart);
-  w.code.vptest(kT0, kT0);
-  w.code.jnz(scattered);
-  require_inside(w, span, singly);
+  require_zeros(w, distances, none);
+  require_inside(w, span, none);
   for (const uint32_t nth : wanted) w.code.vbroadcastss(d[nth], word_at(nth));
   w.code.jmp(done);
+  w.code.bind(none);
+}
 
-  w.code.bind(scattered);
-  mark_outside(w, words, several ? 3 : span - 1);
-  w.code.vptest(kT0, kT0);
-  w.code.jnz(singly);
-  several ? load_transposed(w, words, d) : load_lane_by_lane(w, words, d[span - 1], span - 1);
+void load_narrow(Writer& w, const Ymm& words, const Words& d) {
+  const SetBits wanted{w.action().select};
+  const uint32_t last = std::bit_width(wanted.bits) - 1;
+  const bool several = !std::has_single_bit(wanted.bits);
+  const Label singly = w.code.newLabel(), done = w.code.newLabel();
+  load_pattern(w, words, d, done);
+  mark_outside(w, words, several ? 3 : last);
+  require_zeros(w, kT0, singly);
+  several ? load_transposed(w, words, d) : load_lane_by_lane(w, words, d[last], last);
   w.code.jmp(done);
 
   w.code.bind(singly);
@@ -154,15 +184,39 @@ void load(Writer& w) {
   w.code.bind(done);
 }
 
-void store_lane_by_lane(Writer& w, const Ymm& words, const std::vector<Ymm>& values) {
+// Inactive lanes load too, if their word is inside: that is harmless, and saves testing the mask.
+void load(Writer& w) {
+  const SetBits wanted{w.action().select};
+  const Vec words = w.in(0);
+  Words d;
+  for (uint32_t nth = 0, output = 0; nth < 4; ++nth) {
+    if ((wanted.bits >> nth & 1) != 0)
+      d[nth] = w.out(output++);
+    else if (!std::has_single_bit(wanted.bits) && !w.is_wide())
+      d[nth] = w.spare();
+  }
+  find_region(w);
+  if (!w.is_wide()) return load_narrow(w, words.ymm(), d);
+
+  const Label done = w.code.newLabel();
+  const Words halves{kForHalves[0], kForHalves[1], kForHalves[2], kForHalves[3]};
+  load_pattern(w, words, d, done);
+  load_narrow(w, half_of(w, words, 0, kForHalves[4]), halves);
+  for (const uint32_t nth : wanted) w.code.vmovups(d[nth].ymm(), halves[nth]);
+  load_narrow(w, half_of(w, words, 1, kForHalves[4]), halves);
+  for (const uint32_t nth : wanted) w.code.vinserti64x4(d[nth], d[nth], halves[nth], 1);
+  w.code.bind(done);
+}
+
+void store_lane_by_lane(Writer& w, const Ymm& words, const std::vector<Vec>& values, uint32_t half) {
   constexpr x86::Gpd kLanesLeft = x86::r13d, kValue = x86::r14d;
   const Label lane = w.code.newLabel(), next = w.code.newLabel();
   w.code.vmovups(on_stack(0), words);
   for (uint32_t nth = 0; nth < values.size(); ++nth) w.code.vmovups(on_stack(1 + nth), values[nth]);
   const auto of_lane = [](uint32_t vector) {
-    return x86::ptr(x86::rsp, kWork, 2, static_cast<int32_t>(vector * kVectorBytes));
+    return x86::ptr(x86::rsp, kWork, 2, static_cast<int32_t>(vector * kNarrowBytes));
   };
-  w.code.movzx(kLanesLeft, Writer::active_bits());
+  w.code.movzx(kLanesLeft, w.active_bits(half));
   w.code.bind(lane);
   w.code.tzcnt(kWork.r32(), kLanesLeft);
   w.code.mov(kWord.r32(), of_lane(0));
@@ -178,23 +232,20 @@ void store_lane_by_lane(Writer& w, const Ymm& words, const std::vector<Ymm>& val
   w.code.jnz(lane);
 }
 
-void store(Writer& w) {
-  const Ymm words = w.in(0);
-  std::vector<Ymm> values;
-  for (size_t nth = 1; nth < w.step().input_count; ++nth) values.push_back(w.in(nth));
+// At least one of the lanes is active.
+void store_narrow(Writer& w, const Ymm& words, const std::vector<Vec>& values, uint32_t half) {
   const Label singly = w.code.newLabel(), partly = w.code.newLabel(), done = w.code.newLabel();
-  begin_access(w, words);
   if (values.size() == 1) {
-    require_neighbours(w, singly);
-    require_inside(w, kVectorLanes, singly);
-    w.code.cmp(Writer::active_bits(), -1);
+    require_neighbours(w, find_distances(w, words), singly);
+    require_inside(w, kNarrowLanes, singly);
+    w.code.cmp(w.active_bits(half), -1);
     w.code.jne(partly);
     w.code.vmovups(word_at(0), values[0]);
     w.code.jmp(done);
     w.code.bind(partly);
     // In a UAV, another thread of the host may be writing the words between.
     if (w.region().kind != RegionSpec::Kind::buffer) {
-      w.spread_active_bits(kT0);
+      w.spread_active_bits(kT0, half);
       w.code.vmovups(kT1, word_at(0));
       w.code.vblendvps(kT1, kT1, values[0], kT0);
       w.code.vmovups(word_at(0), kT1);
@@ -202,7 +253,35 @@ void store(Writer& w) {
     }
   }
   w.code.bind(singly);
-  store_lane_by_lane(w, words, values);
+  store_lane_by_lane(w, words, values, half);
+  w.code.bind(done);
+}
+
+void store(Writer& w) {
+  const Vec words = w.in(0);
+  std::vector<Vec> values;
+  for (size_t nth = 1; nth < w.step().input_count; ++nth) values.push_back(w.in(nth));
+  find_region(w);
+  if (!w.is_wide()) return store_narrow(w, words.ymm(), values, 0);
+
+  const Label in_halves = w.code.newLabel(), done = w.code.newLabel();
+  if (values.size() == 1) {
+    const KReg active = w.active_mask();
+    require_neighbours(w, find_distances(w, words), in_halves);
+    require_inside(w, kWideLanes, in_halves);
+    w.code.k(active).vmovups(word_at(0), values[0]);
+    w.code.jmp(done);
+  }
+  w.code.bind(in_halves);
+  for (uint32_t half = 0; half < 2; ++half) {
+    const Label idle = w.code.newLabel();
+    w.code.cmp(w.active_bits(half), 0);
+    w.code.je(idle);
+    std::vector<Vec> halves(values.size());
+    for (size_t nth = 0; nth < values.size(); ++nth) halves[nth] = half_of(w, values[nth], half, kForHalves[nth]);
+    store_narrow(w, half_of(w, words, half, kForHalves[4]), halves, half);
+    w.code.bind(idle);
+  }
   w.code.bind(done);
 }
 

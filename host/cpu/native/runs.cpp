@@ -35,7 +35,8 @@ struct Piece {
 };
 
 // A run goes vector by vector where steps go one by one. Only a race on memory could tell, but shaders that count on
-// their neighbours being in step do exist, so a load and a store of the same memory are kept apart.
+// their neighbours being in step do exist, so a load and a store of the same memory are kept apart. Two stores are
+// not, since every structure is written by several.
 bool must_follow(const Plan& plan, const Action& later, const Action& earlier) {
   const auto accesses = [](const Action& each) {
     return each.operation == Operation::load || each.operation == Operation::store;
@@ -119,7 +120,7 @@ JoinedBlock write_block(Context& context, const PlannedBlock& block) {
 }  // namespace
 }  // namespace native
 
-void join_steps(Plan& plan) {
+void join_steps(Plan& plan, InstructionSet instruction_set) {
   using namespace native;
   if (plan.row_words > kMostRowWords) return;
   // One for the process, since its allocator takes memory 64 KiB at a time. Plans share it so that it outlives them.
@@ -129,7 +130,7 @@ void join_steps(Plan& plan) {
   holder.init(runtime->environment());
   holder.setErrorHandler(&failure);
   x86::Assembler code(&holder);
-  Context context{plan, code};
+  Context context{plan, code, instruction_set == InstructionSet::avx512 ? kWideLanes : kNarrowLanes};
   for (const auto& [row, bits] : plan.constants) context.known[row.offset] = bits;
 
   // Sanitizers look for a signature just before a function.
@@ -137,7 +138,7 @@ void join_steps(Plan& plan) {
   std::vector<JoinedBlock> blocks;
   blocks.reserve(plan.blocks.size());
   for (const PlannedBlock& block : plan.blocks) blocks.push_back(write_block(context, block));
-  context.constants.write(code);
+  context.constants.write(code, context.lanes);
   std::byte* start = nullptr;
   if (runtime->add(&start, &holder) != asmjit::kErrorOk) return;
   plan.machine_code = std::shared_ptr<void>(start, [owner = runtime](void* memory) { owner->release(memory); });

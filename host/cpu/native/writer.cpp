@@ -10,6 +10,13 @@ namespace {
 constexpr x86::Gpq kMask = x86::r10, kTruths = x86::r12, kSpanRows = x86::r15, kVector = x86::r9;
 constexpr x86::Gpd kWarps = x86::r11d, kVectors = x86::ebp;
 
+// A bit for each vector register that can hold a value.
+constexpr uint32_t kNarrowRegisters = 0x0fff, kWideRegisters = 0xffff00ff;
+constexpr Ymm kActiveSigns = x86::ymm12;
+constexpr KReg kActiveMask = x86::k3;
+
+KReg truth_register(uint32_t place) { return x86::k(4 + place); }
+
 bool gives_all_or_nothing(const Action& action) {
   using enum Opcode;
   constexpr std::array kComparisons{eq, ne, lt, ge, ieq, ine, ilt, ige, ult, uge};
@@ -24,16 +31,17 @@ x86::Mem Constants::at(x86::Assembler& code, const Vector& values) {
   return x86::ptr(entry->second);
 }
 
-void Constants::write(x86::Assembler& code) const {
-  code.align(asmjit::AlignMode::kZero, kVectorBytes);
+void Constants::write(x86::Assembler& code, uint32_t lanes) const {
+  code.align(asmjit::AlignMode::kZero, 4 * lanes);
   for (const auto& [values, label] : labels_) {
     code.bind(label);
-    code.embed(values.data(), kVectorBytes);
+    code.embed(values.data(), 4 * lanes);
   }
 }
 
-Writer::Writer(Context& context, std::span<const RunStep> run) : code(context.code), context_(context), run_(run) {
+Writer::Writer(Context& context, std::span<const RunStep> run) : code(context.code), lanes(context.lanes), t0(vector(kT0.id())), t1(vector(kT1.id())), t2(vector(kT2.id())), context_(context), run_(run) {
   holders_.fill(kNone);
+  truth_holders_.fill(kNone);
   std::map<uint32_t, uint32_t> latest;  // by the row's offset
   for (uint32_t position = 0; position < run.size(); ++position) {
     const Step& each = *run[position].step;
@@ -63,7 +71,7 @@ void Writer::write() {
   frame.addDirtyRegs(kRows, kLane, kRegions, kVector, kVectors, kSpanRows, kMask, kWarps, kTruths, x86::rax, x86::rcx,
                      x86::rdx, x86::r8, x86::r13, x86::r14);
   frame.setDirtyRegs(asmjit::RegGroup::kVec, 0xffff);
-  frame.setLocalStackSize(kStackVectors * kVectorBytes);
+  frame.setLocalStackSize(kStackVectors * kNarrowBytes);
   frame.setAvxEnabled();
   frame.setAvxCleanup();
   asmjit::FuncArgsAssignment arguments(&function);
@@ -87,22 +95,29 @@ void Writer::write_loop() {
   code.mov(kWarps, x86::ptr(kMask, offsetof(Mask, warps)));
   code.mov(kSpanRows, kRows);
   code.bind(span);
-  code.vpxor(kT0, kT0, kT0);
-  code.vpcmpeqb(kT0, kT0, x86::ptr(kMask, offsetof(Mask, lanes)));
-  code.vpmovmskb(kVectors, kT0);
-  code.xor_(kVectors, -1);
+  if (is_wide()) {
+    code.vmovups(kT0, x86::ptr(kMask, offsetof(Mask, lanes)));
+    code.vptestmw(kK0, kT0, kT0);
+    code.kmovw(kVectors, kK0);
+    code.test(kVectors, kVectors);
+  } else {
+    code.vpxor(kT0, kT0, kT0);
+    code.vpcmpeqb(kT0, kT0, x86::ptr(kMask, offsetof(Mask, lanes)));
+    code.vpmovmskb(kVectors, kT0);
+    code.xor_(kVectors, -1);
+  }
   code.jz(next);
   code.align(asmjit::AlignMode::kCode, 16);
   code.bind(vector);
   code.tzcnt(kVector.r32(), kVectors);
-  code.rorx(kLane.r32(), kVector.r32(), 32 - std::countr_zero(kVectorBytes));
+  code.rorx(kLane.r32(), kVector.r32(), 32 - std::countr_zero(4 * lanes));
   code.add(kLane, kSpanRows);
   write_body();
   code.blsr(kVectors, kVectors);
   code.jnz(vector);
   code.bind(next);
-  code.add(kMask, kVectorBytes);
-  code.add(kTruths, kVectorBytes);
+  code.add(kMask, kSpanWarps * sizeof(uint32_t));
+  code.add(kTruths, kSpanWarps * sizeof(uint32_t));
   code.add(kSpanRows, kSpanWarps * kWarp * sizeof(uint32_t));
   code.shr(kWarps, kSpanWarps);
   code.jnz(span);
@@ -115,27 +130,51 @@ void Writer::write_body() {
   }
 }
 
+void Writer::write_condition(uint32_t value) {
+  const x86::Mem truths = bits_of_vector(kTruths, 0, lanes / 8);
+  if (is_wide()) {
+    code.kmovw(truths, nonzero_lanes(value));
+    return;
+  }
+  const Vec condition = load(flushed(value));
+  if (gives_all_or_nothing(action())) {
+    code.vmovmskps(x86::eax, condition);
+  } else {
+    code.vpcmpeqd(kT0, condition, constant(0));
+    code.vmovmskps(x86::eax, kT0);
+    code.not_(x86::eax);
+  }
+  code.mov(truths, x86::al);
+}
+
 void Writer::finish_step() {
   const RunStep& done = run_[position_];
   for (size_t nth = 0; nth < outputs_[position_].size(); ++nth) {
     if ((done.kept_outputs >> nth & 1) != 0) store(outputs_[position_][nth]);
   }
-  if (done.is_condition) {
-    const Ymm condition = load(flushed(outputs_[position_][0]));
-    if (gives_all_or_nothing(action())) {
-      code.vmovmskps(x86::eax, condition);
-    } else {
-      code.vpcmpeqd(kT0, condition, constant(0));
-      code.vmovmskps(x86::eax, kT0);
-      code.not_(x86::eax);
-    }
-    code.mov(x86::ptr(kTruths, kVector), x86::al);
-  }
+  if (done.is_condition) write_condition(outputs_[position_][0]);
   for (const uint32_t input : inputs_[position_]) values_[input].uses.pop_back();
-  for (uint32_t& holder : holders_) {
-    if (holder != kNone && values_[holder].uses.empty()) values_[std::exchange(holder, kNone)].held = kNone;
+  for (const auto* touched : {&inputs_[position_], &outputs_[position_]}) {
+    for (const uint32_t each : *touched) {
+      Value& value = values_[each];
+      if (!value.uses.empty()) continue;
+      if (value.held != kNone) holders_[std::exchange(value.held, kNone)] = kNone;
+      if (value.truth != kNone) truth_holders_[std::exchange(value.truth, kNone)] = kNone;
+    }
   }
   pinned_ = 0;
+}
+
+asmjit::InstId Writer::renamed(asmjit::InstId instruction) const {
+  if (!is_wide()) return instruction;
+  switch (instruction) {
+    case x86::Inst::kIdVpand: return x86::Inst::kIdVpandd;
+    case x86::Inst::kIdVpandn: return x86::Inst::kIdVpandnd;
+    case x86::Inst::kIdVpor: return x86::Inst::kIdVpord;
+    case x86::Inst::kIdVpxor: return x86::Inst::kIdVpxord;
+    case x86::Inst::kIdVroundps: return x86::Inst::kIdVrndscaleps;
+    default: return instruction;
+  }
 }
 
 x86::Mem Writer::address(Row row) const {
@@ -144,7 +183,7 @@ x86::Mem Writer::address(Row row) const {
 
 uint32_t Writer::flushed(uint32_t value) {
   if (std::exchange(values_[value].unflushed, false)) {
-    const Ymm held = x86::ymm(values_[value].held);
+    const Vec held = vector(values_[value].held);
     code.vmulps(held, held, constant(kFloatOne));
   }
   return value;
@@ -152,18 +191,19 @@ uint32_t Writer::flushed(uint32_t value) {
 
 void Writer::store(uint32_t value) {
   Value& stored = values_[flushed(value)];
-  for (uint32_t lane = 0; lane < (stored.row.uniform() ? kWarp : kVectorLanes); lane += kVectorLanes)
-    code.vmovups(address(stored.row).cloneAdjusted(lane * sizeof(uint32_t)), x86::ymm(stored.held));
+  const Vec held = stored.held != kNone ? vector(stored.held) : load(value);
+  for (uint32_t lane = 0; lane < (stored.row.uniform() ? kWarp : lanes); lane += lanes)
+    code.vmovups(address(stored.row).cloneAdjusted(lane * sizeof(uint32_t)), held);
   stored.in_row = true;
 }
 
 // A free one, or else the one whose value is needed last. That value's own row is free to take it.
 uint32_t Writer::take_register(uint32_t value) {
   uint32_t best = 0, best_distance = 0;
-  for (uint32_t index = 0; index < kRegisters; ++index) {
-    if ((pinned_ >> index & 1) != 0) continue;
+  for (const uint32_t index : SetBits{(is_wide() ? kWideRegisters : kNarrowRegisters) & ~pinned_}) {
     const uint32_t distance = holders_[index] == kNone ? kNone : values_[holders_[index]].uses.back() + 1;
     if (distance > best_distance) best = index, best_distance = distance;
+    if (distance == kNone) break;
   }
   if (const uint32_t evicted = std::exchange(holders_[best], value); evicted != kNone) {
     if (!values_[evicted].in_row) store(evicted);
@@ -174,51 +214,84 @@ uint32_t Writer::take_register(uint32_t value) {
   return best;
 }
 
-Ymm Writer::load(uint32_t value) {
-  if (values_[value].held == kNone) code.vmovups(x86::ymm(take_register(value)), address(values_[value].row));
-  pinned_ |= 1u << values_[value].held;
-  return x86::ymm(values_[value].held);
+Vec Writer::load(uint32_t value) {
+  const Value& wanted = values_[value];
+  if (wanted.held == kNone) {
+    const Vec to = vector(take_register(value));
+    wanted.in_row ? code.vmovups(to, address(wanted.row)) : code.vpmovm2d(to, truth_register(wanted.truth));
+  }
+  pinned_ |= 1u << wanted.held;
+  return vector(wanted.held);
 }
 
 asmjit::Operand Writer::operand(uint32_t value) {
-  if (values_[value].held == kNone) return address(values_[value].row);
+  if (values_[value].held == kNone && values_[value].in_row) return address(values_[value].row);
   return load(value);
 }
 
-Ymm Writer::out(size_t nth, bool unflushed) {
+Vec Writer::out(size_t nth, bool unflushed) {
   const uint32_t value = outputs_[position_][nth];
   values_[value].unflushed = unflushed;
-  return x86::ymm(take_register(value));
+  return vector(take_register(value));
 }
 
-Ymm Writer::spare() { return x86::ymm(take_register(kNone)); }
+Vec Writer::spare() { return vector(take_register(kNone)); }
 
-x86::Mem Writer::constant(uint32_t bits) {
-  Constants::Vector values;
-  values.fill(bits);
-  return context_.constants.at(code, values);
+// It may be the register of an input, so a form must read them all in the instruction that writes it.
+KReg Writer::truth_out() {
+  const auto next_use = [&](uint32_t holder) { return holder == kNone ? kNone : values_[holder].uses.back(); };
+  const auto place = static_cast<uint32_t>(std::ranges::max_element(truth_holders_, {}, next_use) - truth_holders_.begin());
+  const uint32_t value = outputs_[position_][0];
+  if (const uint32_t evicted = std::exchange(truth_holders_[place], value); evicted != kNone) {
+    if (!values_[evicted].in_row) load(evicted);
+    values_[evicted].truth = kNone;
+  }
+  values_[value].truth = place;
+  return truth_register(place);
 }
 
-x86::Mem Writer::active_bits() { return x86::byte_ptr(kMask, kVector, 0, offsetof(Mask, lanes)); }
+KReg Writer::nonzero_lanes(uint32_t value) {
+  if (values_[value].truth != kNone) return truth_register(values_[value].truth);
+  const Vec held = load(flushed(value));
+  code.vptestmd(kK0, held, held);
+  return kK0;
+}
 
-void Writer::spread_active_bits(const Ymm& to) {
-  alignas(kVectorBytes) static constexpr auto kSpread = [] {
-    std::array<Constants::Vector, 256> table{};
+x86::Mem Writer::constants(std::initializer_list<uint32_t> values) {
+  Constants::Vector repeated;
+  for (size_t lane = 0; lane < repeated.size(); ++lane) repeated[lane] = values.begin()[lane % values.size()];
+  return context_.constants.at(code, repeated);
+}
+
+// In a span that has a bit for each lane.
+x86::Mem Writer::bits_of_vector(const x86::Gpq& span, uint32_t offset, uint32_t size) const {
+  return x86::ptr(span, kVector, is_wide() ? 1 : 0, static_cast<int32_t>(offset), size);
+}
+
+x86::Mem Writer::active_bits(uint32_t half) const { return bits_of_vector(kMask, offsetof(Mask, lanes) + half, 1); }
+
+void Writer::spread_active_bits(const Ymm& to, uint32_t half) {
+  alignas(kNarrowBytes) static constexpr auto kSpread = [] {
+    std::array<std::array<uint32_t, kNarrowLanes>, 256> table{};
     for (uint32_t bits = 0; bits < table.size(); ++bits) {
-      for (uint32_t lane = 0; lane < kVectorLanes; ++lane) table[bits][lane] = bits << (31 - lane);
+      for (uint32_t lane = 0; lane < kNarrowLanes; ++lane) table[bits][lane] = bits << (31 - lane);
     }
     return table;
   }();
-  code.movzx(x86::r13d, active_bits());
+  code.movzx(x86::r13d, active_bits(half));
   code.mov(x86::r14, reinterpret_cast<uintptr_t>(kSpread.data()));
-  code.shl(x86::r13d, std::countr_zero(kVectorBytes));
+  code.shl(x86::r13d, std::countr_zero(kNarrowBytes));
   code.vmovups(to, x86::ptr(x86::r14, x86::r13));
 }
 
-Ymm Writer::active_lanes() {
-  const Ymm kept = x86::ymm(kRegisters);
-  if (!std::exchange(has_active_lanes_, true)) spread_active_bits(kept);
-  return kept;
+Ymm Writer::active_signs() {
+  if (!std::exchange(has_active_lanes_, true)) spread_active_bits(kActiveSigns, 0);
+  return kActiveSigns;
+}
+
+KReg Writer::active_mask() {
+  if (!std::exchange(has_active_lanes_, true)) code.kmovw(kActiveMask, bits_of_vector(kMask, offsetof(Mask, lanes), 2));
+  return kActiveMask;
 }
 
 }  // namespace sm5::detail::cpu::native

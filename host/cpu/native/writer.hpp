@@ -17,25 +17,30 @@
 namespace sm5::detail::cpu::native {
 
 namespace x86 = asmjit::x86;
+using x86::KReg;
+using x86::Vec;
 using x86::Ymm;
 
-inline constexpr uint32_t kVectorLanes = 8, kVectorBytes = 32;
+// Code is narrow, in AVX2, or wide, in AVX-512. Wide code can do a step as two narrow halves.
+inline constexpr uint32_t kNarrowLanes = 8, kNarrowBytes = 32, kWideLanes = 16;
 
-// Free within one step.
+// Free within one step. The first three are the low halves of Writer::t0, t1 and t2.
 inline constexpr Ymm kT0 = x86::ymm13, kT1 = x86::ymm14, kT2 = x86::ymm15;
+inline constexpr std::array<Ymm, 5> kForHalves{x86::ymm8, x86::ymm9, x86::ymm10, x86::ymm11, x86::ymm12};  // if wide
+inline constexpr KReg kK0 = x86::k1, kK1 = x86::k2;
 // So are rax, rcx, rdx, r8, r13 and r14. These are not.
 inline constexpr x86::Gpq kRows = x86::rbx, kLane = x86::rsi, kRegions = x86::rdi;
 
-// Room on the stack for an address and four values.
+// Narrow ones on the stack: an address and four values.
 inline constexpr uint32_t kStackVectors = 5;
 
 // Vectors of constants, placed after all the code.
 class Constants {
  public:
-  using Vector = std::array<uint32_t, kVectorLanes>;
+  using Vector = std::array<uint32_t, kWideLanes>;
 
   x86::Mem at(x86::Assembler& code, const Vector& values);
-  void write(x86::Assembler& code) const;
+  void write(x86::Assembler& code, uint32_t lanes) const;
 
  private:
   std::map<Vector, asmjit::Label> labels_;
@@ -45,6 +50,7 @@ class Constants {
 struct Context {
   const Plan& plan;
   x86::Assembler& code;
+  uint32_t lanes;  // in a vector
   Constants constants;
   std::map<uint32_t, uint32_t> known;  // the bits of each constant row, by its offset
 
@@ -70,46 +76,68 @@ class Writer {
 
   // The rest is for writing the present step.
   x86::Assembler& code;
+  const uint32_t lanes;
+  const Vec t0, t1, t2;
+  bool is_wide() const { return lanes == kWideLanes; }
   const Action& action() const { return *run_[position_].action; }
   const Step& step() const { return *run_[position_].step; }
   const RegionSpec& region() const { return context_.plan.regions[action().region]; }
 
+  // Takes AVX2's name for an instruction that AVX-512 has under another.
+  template <class... Operands>
+  void emit(asmjit::InstId instruction, const Operands&... operands) {
+    code.emit(renamed(instruction), operands...);
+  }
+
   // An input, in a register or wherever it is. The float forms may give a denormal that stands for a zero.
-  Ymm in(size_t nth) { return load(flushed(inputs_[position_][nth])); }
+  Vec in(size_t nth) { return load(flushed(inputs_[position_][nth])); }
   asmjit::Operand any(size_t nth) { return operand(flushed(inputs_[position_][nth])); }
-  Ymm float_in(size_t nth) { return load(inputs_[position_][nth]); }
+  Vec float_in(size_t nth) { return load(inputs_[position_][nth]); }
   asmjit::Operand float_any(size_t nth) { return operand(inputs_[position_][nth]); }
   bool is_unflushed(size_t nth) const { return values_[inputs_[position_][nth]].unflushed; }
   std::optional<uint32_t> known(size_t nth) const { return context_.constant_in(step().inputs[nth]); }
 
   // Never the register of an input. None of these may be called between a step's labels.
-  Ymm out(size_t nth = 0, bool unflushed = false);
-  Ymm spare();
+  Vec out(size_t nth = 0, bool unflushed = false);
+  Vec spare();
 
-  x86::Mem constant(uint32_t bits);
-  x86::Mem constants(const Constants::Vector& values) { return context_.constants.at(code, values); }
-  // The vector's active lanes: as a byte, and as sign bits. Only the last is not for use between labels.
-  static x86::Mem active_bits();
-  void spread_active_bits(const Ymm& to);
-  Ymm active_lanes();
+  // In wide code a comparison's result stays in a mask register until a vector of it is asked for.
+  KReg truth_out();
+  KReg nonzero(size_t nth) { return nonzero_lanes(inputs_[position_][nth]); }
+  bool is_truth(size_t nth) const { return values_[inputs_[position_][nth]].truth != kNone; }
+
+  // Repeated to fill a vector.
+  x86::Mem constants(std::initializer_list<uint32_t> values);
+  x86::Mem constant(uint32_t bits) { return constants({bits}); }
+
+  // The active lanes of a narrow vector, or of half a wide one: as a byte, and as sign bits.
+  x86::Mem active_bits(uint32_t half) const;
+  void spread_active_bits(const Ymm& to, uint32_t half);
+  // Those of the whole vector, in narrow and in wide code. Not for use between labels.
+  Ymm active_signs();
+  KReg active_mask();
 
  private:
-  static constexpr uint32_t kRegisters = 12;  // the next holds the active lanes
-
   struct Value {
     Row row;
     std::vector<uint32_t> uses;  // the positions still to come, the nearest last
     uint32_t held = kNone;       // its register
+    uint32_t truth = kNone;      // its place in truth_holders_
     bool in_row = false, unflushed = false;
   };
 
+  Vec vector(uint32_t id) const { return is_wide() ? Vec(x86::zmm(id)) : Vec(x86::ymm(id)); }
+  asmjit::InstId renamed(asmjit::InstId instruction) const;
+  x86::Mem bits_of_vector(const x86::Gpq& span, uint32_t offset, uint32_t size) const;
   void write_loop();
   void write_body();
+  void write_condition(uint32_t value);
   void finish_step();
   x86::Mem address(Row row) const;
   uint32_t flushed(uint32_t value);
-  Ymm load(uint32_t value);
+  Vec load(uint32_t value);
   asmjit::Operand operand(uint32_t value);
+  KReg nonzero_lanes(uint32_t value);
   void store(uint32_t value);
   uint32_t take_register(uint32_t value);
 
@@ -118,10 +146,21 @@ class Writer {
   uint32_t position_ = 0;
   std::vector<Value> values_;
   std::vector<std::vector<uint32_t>> inputs_, outputs_;  // by position. A blend's old value is its second input.
-  std::array<uint32_t, kRegisters> holders_{};
+  std::array<uint32_t, 32> holders_{};
+  std::array<uint32_t, 4> truth_holders_{};
   bool has_active_lanes_ = false;
   uint32_t pinned_ = 0;  // the registers that the present step has been given
 };
+
+// The predicates of vcmpps.
+inline constexpr uint32_t kEqual = 0, kLess = 1, kUnordered = 3, kUnequal = 4, kOrdered = 7, kAtLeast = 13, kGreater = 14;
+inline constexpr uint32_t kTwoTo31 = 0x4f000000;
+
+using Form = void (*)(Writer&);
+
+// The forms that differ with the width, or null.
+Form narrow_form(const Action& action);
+Form wide_form(const Action& action);
 
 // Whether the step has a form in machine code, and that form.
 bool knows_arithmetic(const Context& context, const Action& action, const Step& step);
