@@ -28,6 +28,11 @@ target_sources(sm5_host PRIVATE
   ${steps}
 )
 set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Or else -fPIC keeps its small functions from being inlined.
+  set_source_files_properties(executor.cpp TARGET_DIRECTORY sm5_host PROPERTIES COMPILE_OPTIONS -fno-semantic-interposition
+                              SKIP_PRECOMPILE_HEADERS ON)
+endif()
 if(SM5_FUZZ)
   # Their branches follow the data and not the input's form, and tracing them is slow.
   set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
@@ -35,6 +40,11 @@ elseif(NOT MSVC)
   # The first two change no result, and the loops do not vectorise without them.
   set_source_files_properties(${steps} TARGET_DIRECTORY sm5_host PROPERTIES
                               COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math;-O3")
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # Interleaves the vectors of a long series, whose chains of results the processor cannot overlap by itself.
+    set_property(SOURCE steps/arithmetic.cpp TARGET_DIRECTORY sm5_host APPEND PROPERTY COMPILE_OPTIONS
+                 -fschedule-insns -fsched-pressure)
+  endif()
 endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <thread>
+#include <utility>
 
 namespace sm5::detail::cpu {
 namespace {
 
-constexpr Mask kOneWarp{1, {kAllLanes}};
+constexpr Mask kOneWarp{{kAllLanes}, 1};
 // A loop that may be waiting gives way to the batch's other lanes after this many turns, and more rarely to the
 // host's other threads.
 constexpr uint32_t kTurnsBeforeYield = 16;
@@ -15,12 +16,14 @@ constexpr size_t kStepsBetweenClocks = 4096;
 
 }  // namespace
 
-Executor::Executor(const Plan& plan) : plan_(plan), workspace_(plan) {}
+Executor::Executor(const Plan& plan) : plan_(plan), workspace_(plan), batch_(workspace_.batch()) {}
 
 void Executor::begin_launch(const Launch& launch, unsigned workers, Deadline deadline) {
   deadline_ = deadline;
   stop_ = launch.stop;
   for (auto* queue : {&ready_, &yielded_, &at_barrier_}) queue->clear();
+  spare_masks_.clear();
+  for (Mask& mask : masks_) spare_masks_.push_back(&mask);
   workspace_.begin_launch(launch, workers);
   const uint64_t groups = uint64_t{launch.groups[0]} * launch.groups[1] * launch.groups[2];
   run_steps(plan_.prologue, Mask::range(0, static_cast<uint32_t>(std::min<uint64_t>(groups, plan_.shape.groups)) *
@@ -30,10 +33,11 @@ void Executor::begin_launch(const Launch& launch, unsigned workers, Deadline dea
 bool Executor::run_batch(uint64_t first_group, uint32_t count) {
   workspace_.begin_batch(first_group, count);
   work_since_clock_ += workspace_.scratch_words() / plan_.shape.row_words;
-  active_ = Mask::range(0, count * plan_.shape.group_threads);
+  active_ = spare_mask();
+  *active_ = Mask::range(0, count * plan_.shape.group_threads);
   for (BlockId id = 0; id != kNone;) {
     const PlannedBlock& block = plan_.blocks[id];
-    run_steps(block.steps, active_);
+    run_steps(block.steps, *active_);
     if ((deadline_ || stop_ != nullptr) && past_deadline(block.steps.size() + 1)) return false;
     id = leave(block);
   }
@@ -41,8 +45,7 @@ bool Executor::run_batch(uint64_t first_group, uint32_t count) {
 }
 
 void Executor::run_steps(const std::vector<Step>& steps, const Mask& lanes) {
-  const Batch batch = workspace_.batch();
-  for (const Step& step : steps) step.run(step, step.uniform ? kOneWarp : lanes, batch);
+  for (const Step& step : steps) step.run(step, step.uniform ? kOneWarp : lanes, batch_);
 }
 
 bool Executor::past_deadline(size_t work) {
@@ -54,39 +57,40 @@ bool Executor::past_deadline(size_t work) {
 
 BlockId Executor::leave(const PlannedBlock& block) {
   const Exit& exit = block.exit;
-  if (exit.kind == Exit::Kind::end) return resume();
   if (exit.kind == Exit::Kind::branch) return branch(block);
-  if (exit.kind == Exit::Kind::barrier && plan_.convergence == Convergence::independent) {
-    enqueue(at_barrier_, exit.target, active_);
+  if (exit.kind == Exit::Kind::end) {
+    spare_masks_.push_back(active_);
     return resume();
   }
+  if (exit.kind == Exit::Kind::barrier && plan_.convergence == Convergence::independent)
+    return set_aside(at_barrier_, exit.target);
   if (exit.may_wait && ++turns_ % kTurnsBeforeYield == 0) {
     if (turns_ % kTurnsBeforeHostYield == 0) std::this_thread::yield();
-    enqueue(yielded_, exit.target, active_);
-    return resume();
+    return set_aside(yielded_, exit.target);
   }
   return go_to(exit.target);
 }
 
 BlockId Executor::branch(const PlannedBlock& block) {
   const Exit& exit = block.exit;
-  const Lanes condition = workspace_.batch().lanes(block.condition);
+  const Lanes condition = batch_.lanes(block.condition);
   if (block.condition.uniform()) return go_to(condition[0][0] != 0 ? exit.target : exit.otherwise);
-  block.gives_truths ? active_.move_to(branching_, workspace_.batch().truths)
-                     : plan_.split(condition, active_, branching_);
-  if (branching_.warps == 0) return go_to(exit.otherwise);
-  if (active_.warps != 0 && exit.otherwise < exit.target) {
-    enqueue(ready_, exit.target, branching_);
-    return go_to(exit.otherwise);
-  }
-  if (active_.warps != 0) enqueue(ready_, exit.otherwise, active_);
-  active_ = branching_;
-  return go_to(exit.target);
+  if (!block.gives_truths) plan_.masks.test(condition, *active_, batch_.truths);
+  Waiting now{exit.otherwise, active_}, later{exit.target, spare_mask()};
+  plan_.masks.split(*now.lanes, *later.lanes, batch_.truths);
+  if (later.block < now.block) std::swap(now, later);
+  if (now.lanes->warps == 0) std::swap(now, later);
+  later.lanes->warps != 0 ? enqueue(ready_, later.block, later.lanes) : spare_masks_.push_back(later.lanes);
+  active_ = now.lanes;
+  return go_to(now.block);
 }
 
 BlockId Executor::go_to(BlockId target) {
-  if (ready_.empty() || ready_.back().block > target) return target;
-  enqueue(ready_, target, active_);
+  return ready_.empty() || ready_.back().block > target ? target : set_aside(ready_, target);
+}
+
+BlockId Executor::set_aside(std::vector<Waiting>& queue, BlockId block) {
+  enqueue(queue, block, active_);
   return resume();
 }
 
@@ -108,27 +112,41 @@ void Executor::wake_sleepers() {
   Mask busy_groups;
   const uint32_t threads = plan_.shape.group_threads;
   for (const Waiting& waiting : ready_) {
-    for (const uint32_t warp : SetBits{waiting.lanes.warps}) {
-      for (const uint32_t lane : SetBits{waiting.lanes.lanes[warp]}) {
+    for (const uint32_t warp : SetBits{waiting.lanes->warps}) {
+      for (const uint32_t lane : SetBits{waiting.lanes->of(warp)}) {
         const uint32_t first = (warp * kWarp + lane) / threads * threads;
         if ((busy_groups.of(warp) >> lane & 1) == 0) busy_groups.add(Mask::range(first, first + threads));
       }
     }
   }
-  for (Waiting& waiting : at_barrier_) {
-    Mask released = waiting.lanes;
-    released.remove(busy_groups);
-    waiting.lanes.remove(released);
-    if (released.warps != 0) enqueue(ready_, waiting.block, released);
+  for (const Waiting& waiting : std::exchange(at_barrier_, {})) {
+    Mask* released = &(*spare_mask() = *waiting.lanes);
+    released->remove(busy_groups);
+    waiting.lanes->remove(*released);
+    released->warps != 0 ? enqueue(ready_, waiting.block, released) : spare_masks_.push_back(released);
+    waiting.lanes->warps != 0 ? at_barrier_.push_back(waiting) : spare_masks_.push_back(waiting.lanes);
   }
-  std::erase_if(at_barrier_, [](const Waiting& waiting) { return waiting.lanes.warps == 0; });
 }
 
-void Executor::enqueue(std::vector<Waiting>& queue, BlockId block, const Mask& lanes) {
-  auto after = queue.end();
-  while (after != queue.begin() && std::prev(after)->block < block) --after;
-  if (after != queue.begin() && std::prev(after)->block == block) return std::prev(after)->lanes.add(lanes);
-  queue.insert(after, {block, lanes});
+Mask* Executor::spare_mask() {
+  if (spare_masks_.empty()) return &masks_.emplace_back();
+  Mask* mask = spare_masks_.back();
+  spare_masks_.pop_back();
+  return mask;
+}
+
+void Executor::enqueue(std::vector<Waiting>& queue, BlockId block, Mask* lanes) {
+  size_t place = queue.size();
+  while (place != 0 && queue[place - 1].block < block) --place;
+  if (place != 0 && queue[place - 1].block == block) {
+    plan_.masks.join(*queue[place - 1].lanes, *lanes);
+    spare_masks_.push_back(lanes);
+    return;
+  }
+  // Not `insert`, which calls memmove for what is nearly always no entry or one.
+  Waiting carried{block, lanes};
+  for (; place < queue.size(); ++place) std::swap(carried, queue[place]);
+  queue.push_back(carried);
 }
 
 }  // namespace sm5::detail::cpu

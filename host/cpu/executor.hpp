@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -25,7 +26,7 @@ class alignas(64) Executor {
   // The lanes that stand before a block.
   struct Waiting {
     BlockId block;
-    Mask lanes;
+    Mask* lanes;
   };
 
   void run_steps(const std::vector<Step>& steps, const Mask& lanes);
@@ -35,12 +36,18 @@ class alignas(64) Executor {
   BlockId resume();
   void wake_sleepers();
   bool past_deadline(size_t work);
-  static void enqueue(std::vector<Waiting>& queue, BlockId block, const Mask& lanes);
+  Mask* spare_mask();
+  // Takes over the mask.
+  void enqueue(std::vector<Waiting>& queue, BlockId block, Mask* lanes);
+  BlockId set_aside(std::vector<Waiting>& queue, BlockId block);
 
   const Plan& plan_;
   Workspace workspace_;
-  Mask active_;
-  Mask branching_;
+  const Batch batch_;
+  // Masks change hands by their address, since copying them would cost more than a short block.
+  std::deque<Mask> masks_;
+  std::vector<Mask*> spare_masks_;
+  Mask* active_ = nullptr;
   // Each is sorted with its lowest block last.
   std::vector<Waiting> ready_;
   std::vector<Waiting> yielded_;

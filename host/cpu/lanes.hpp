@@ -35,47 +35,21 @@ inline constexpr auto kLaneBits = [] {
 // All ones if the lane is among `lanes`. A table vectorises where a shift by the lane would not.
 SM5_FN uint32_t lane_truth(uint32_t lanes, size_t lane) { return truth((lanes & kLaneBits[lane]) != 0); }
 
-// A bit for each.
-SM5_FN uint32_t nonzero_words(const std::array<uint32_t, kSpanWarps>& words) {
-  uint32_t bits = 0;
-  for (uint32_t i = 0; i < kSpanWarps; ++i) bits |= uint32_t{words[i] != 0} << i;
-  return bits;
-}
-
 struct Mask {
-  uint32_t warps = 0;                        // those with an active lane
-  std::array<uint32_t, kMostWarps> lanes{};  // 0 for the other warps
+  alignas(64) std::array<uint32_t, kMostWarps> lanes{};  // 0 for the warps that are not in `warps`
+  uint32_t warps = 0;                                    // those with an active lane
 
   SM5_FN uint32_t of(uint32_t warp) const { return lanes[warp]; }
   SM5_FN void set(uint32_t warp, uint32_t bits) {
     lanes[warp] = bits;
     warps = (warps & ~(1u << warp)) | uint32_t{bits != 0} << warp;
   }
-  // This and move_to go by whole spans, since a loop whose length changes from call to call is mispredicted.
   void add(const Mask& other) {
-    for (uint32_t first = 0; first < kMostWarps && other.warps >> first != 0; first += kSpanWarps) {
-      for (uint32_t warp = first; warp < first + kSpanWarps; ++warp) lanes[warp] |= other.lanes[warp];
-    }
+    for (const uint32_t warp : SetBits{other.warps}) lanes[warp] |= other.lanes[warp];
     warps |= other.warps;
   }
   void remove(const Mask& other) {
     for (const uint32_t warp : SetBits{warps & other.warps}) set(warp, lanes[warp] & ~other.lanes[warp]);
-  }
-
-  // Replaces `other` with the lanes that are among `chosen`, and keeps the rest.
-  void move_to(Mask& other, const uint32_t* chosen) {
-    uint32_t kept = 0, moved = 0;
-    for (uint32_t first = 0; first < kMostWarps && (warps | other.warps) >> first != 0; first += kSpanWarps) {
-      std::array<uint32_t, kSpanWarps> go, stay;
-      for (uint32_t i = 0; i < kSpanWarps; ++i) go[i] = lanes[first + i] & chosen[first + i];
-      for (uint32_t i = 0; i < kSpanWarps; ++i) stay[i] = lanes[first + i] ^ go[i];
-      for (uint32_t i = 0; i < kSpanWarps; ++i) other.lanes[first + i] = go[i];
-      for (uint32_t i = 0; i < kSpanWarps; ++i) lanes[first + i] = stay[i];
-      moved |= nonzero_words(go) << first;
-      kept |= nonzero_words(stay) << first;
-    }
-    warps = kept;
-    other.warps = moved;
   }
 
   uint32_t first() const { return *SetBits{warps} * kWarp + *SetBits{lanes[*SetBits{warps}]}; }

@@ -32,7 +32,7 @@ struct Plan {
   std::vector<std::pair<Row, Input>> inputs;
   std::vector<Step> prologue;
   std::vector<PlannedBlock> blocks;
-  SplitFunction split;
+  MaskFunctions masks;
   std::array<Row, 4> spare_rows;
   uint32_t row_words = 0;             // of all rows together
   std::set<uint32_t> temporary_rows;  // the offsets of those that hold nothing between blocks

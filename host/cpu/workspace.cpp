@@ -99,7 +99,12 @@ void Workspace::begin_batch(uint64_t first_group, uint32_t count) {
     fill_group_input(row, static_cast<uint32_t>(input) - static_cast<uint32_t>(Input::group_x), first_group, count);
   }
   // g# and x# start undefined, and we choose zeros.
-  std::fill_n(scratch_.get(), scratch_words_, 0);
+  for (size_t i = 0; i < regions_.size(); ++i) {
+    const Region& region = regions_[i];
+    const bool is_shared = plan_.regions[i].kind == RegionSpec::Kind::shared;
+    if (is_scratch(plan_.regions[i]))
+      std::fill_n(region.words, is_shared ? region.count * (region.stride / 4) * count : region.limit, 0);
+  }
 }
 
 }  // namespace sm5::detail::cpu

@@ -34,7 +34,7 @@ class Workspace {
   size_t scratch_words_ = 0;
   std::vector<Region> regions_;
   std::array<uint32_t, 3> groups_{};
-  std::array<uint32_t, kMostWarps> truths_{};
+  alignas(64) std::array<uint32_t, kMostWarps> truths_{};
   PrivateCopies copies_;
 };
 

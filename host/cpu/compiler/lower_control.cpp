@@ -9,10 +9,10 @@
 namespace sm5::detail::cpu {
 namespace {
 
-// Enough lanes to hide the cost of starting a step, and few enough for a shader's rows to stay in the nearest cache.
-constexpr uint32_t kWantedLanes = 256;
-// Lanes that retry a compare-exchange in step take time by the square of their number.
-constexpr uint32_t kWantedLanesWithRetries = 64;
+// More lanes hide more of the cost of starting a step, and above all of a branch. Fewer keep the rows in the cache.
+constexpr uint32_t kFewestLanes = 256, kMostLanesWithoutBranches = 512, kWantedRegisterWords = 32768;
+// Lanes that retry an exchange in step take time by the square of their number.
+constexpr uint32_t kLanesWithRetries = 64;
 constexpr uint32_t kMostScratchWords = 16384;
 
 // Whether a loop that holds the instruction could be waiting for another thread.
@@ -28,20 +28,27 @@ bool observes_other_threads(const Program& program, const Instruction& instructi
   }
 }
 
-BatchShape choose_shape(const Program& program) {
-  const Declarations& declarations = program.declarations;
-  bool retries = false;
+uint32_t wanted_lanes(const Program& program) {
+  using enum Opcode;
+  bool branches = false;
   int loops = 0;
   for (const Instruction& instruction : program.instructions) {
-    loops += instruction.opcode == Opcode::loop ? 1 : instruction.opcode == Opcode::endloop ? -1 : 0;
-    retries |= loops > 0 && instruction.opcode == Opcode::imm_atomic_cmp_exch;
+    const Opcode opcode = instruction.opcode;
+    loops += opcode == loop ? 1 : opcode == endloop ? -1 : 0;
+    if (loops > 0 && (opcode == imm_atomic_cmp_exch || opcode == imm_atomic_exch)) return kLanesWithRetries;
+    branches |= opcode == loop || opcode == if_ || opcode == switch_;
   }
+  return std::clamp(std::bit_floor(kWantedRegisterWords / (4 * std::max(1u, program.declarations.temp_count))),
+                    kFewestLanes, branches ? kMostWarps * kWarp : kMostLanesWithoutBranches);
+}
+
+BatchShape choose_shape(const Program& program) {
+  const Declarations& declarations = program.declarations;
   const uint32_t threads = declarations.group_threads();
   uint32_t group_words = 1, lane_words = 1;
   for (const auto& [number, memory] : declarations.shared) group_words += memory.word_count;
   for (const auto& [number, size] : declarations.indexable_temps) lane_words += size.length * size.components;
-  const uint32_t lanes =
-      std::clamp(kMostScratchWords / lane_words, kWarp, retries ? kWantedLanesWithRetries : kWantedLanes);
+  const uint32_t lanes = std::clamp(kMostScratchWords / lane_words, kWarp, wanted_lanes(program));
   const uint32_t groups = std::max(1u, std::min(lanes / threads, kMostScratchWords / group_words));
   // The half warp more keeps rows from falling into the same cache sets.
   return {threads, groups, (threads * groups + kWarp - 1) / kWarp * kWarp + kWarp / 2};
@@ -87,7 +94,8 @@ class ControlFlow {
     Label head{};
     bool may_wait = false;
     Slot selector = 0;
-    Slot unmatched = 0;  // whether no case of the switch has the selector's value
+    Slot unmatched = 0;     // whether no case of the switch has the selector's value
+    size_t last_label = 0;  // its position
   };
 
   void lower(const Routine& routine) {
@@ -217,6 +225,10 @@ class ControlFlow {
     graph_.place(construct.end);
   }
 
+  bool is_label(size_t position) const {
+    return body_[position].opcode == Opcode::case_ || body_[position].opcode == Opcode::default_;
+  }
+
   Value matches(const Instruction& label, const Construct& construct) {
     if (label.opcode == Opcode::default_) return graph_.read(construct.unmatched);
     return graph_.compute(Opcode::ieq, {graph_.read(construct.selector), scalar(label)});
@@ -231,6 +243,7 @@ class ControlFlow {
     for (int depth = 1; depth > 0;) {
       const Instruction& inner = body_[++position];
       depth += inner.opcode == Opcode::switch_ ? 1 : inner.opcode == Opcode::endswitch ? -1 : 0;
+      if (depth == 1 && is_label(position)) construct.last_label = position;
       if (depth == 1 && inner.opcode == Opcode::case_)
         any = graph_.compute(Opcode::or_, {any, matches(inner, construct)});
     }
@@ -240,14 +253,13 @@ class ControlFlow {
 
   // Each test stands just before its body, so that the lanes that wait are always in one place.
   void begin_case(size_t position) {
-    const auto is_label = [&](size_t at) {
-      return body_[at].opcode == Opcode::case_ || body_[at].opcode == Opcode::default_;
-    };
     if (is_label(position - 1)) return;
     Construct& construct = open_.back();
     const Label body = graph_.label();
     graph_.jump(body);
     graph_.place(std::exchange(construct.next, graph_.label()));
+    // A default at the end takes every lane that is left.
+    if (position == construct.last_label && body_[position].opcode == Opcode::default_) return graph_.place(body);
     Value any = matches(body_[position], construct);
     while (is_label(++position)) any = graph_.compute(Opcode::or_, {any, matches(body_[position], construct)});
     graph_.jump_if(any, false, construct.next);

@@ -227,7 +227,7 @@ Plan make_plan(const Program& program, InstructionSet instruction_set, std::uniq
   Plan plan{graph.shape, program.declarations.group_size, analyse_uniformity(graph, variables), graph.regions,
             program.declarations.immediate_constants};
   plan.policy = std::move(policy);
-  plan.split = choose_split(instruction_set);
+  plan.masks = mask_functions(instruction_set);
   Scheduler(graph, variables, instruction_set, plan).run();
   if (instruction_set != InstructionSet::baseline) {
     plan.denormals_are_zeros = std::ranges::none_of(program.instructions, [](const Instruction& instruction) {

@@ -1,5 +1,5 @@
-// The arithmetic that is written alike at both widths. Each form, here and in avx2.cpp and avx512.cpp, gives the bits of
-// its function in kernels/, and the device tests hold it to that.
+// The arithmetic that is written alike at both widths. Each form, here and in avx2.cpp and avx512.cpp, gives the bits
+// of its function in kernels/, and the device tests hold it to that.
 #include <algorithm>
 
 #include "host/cpu/native/writer.hpp"
@@ -175,9 +175,7 @@ void reverse_bits(Writer& w) {
   look_up_nibbles(w, a, {0x0c040800, 0x0e060a02, 0x0d050901, 0x0f070b03});
   w.code.vpslld(w.t0, w.t0, 4);
   w.emit(Id::kIdVpor, d, w.t0, w.t1);
-  w.code.vpshufb(
-      d, d,
-      w.constants({0x00010203, 0x04050607, 0x08090a0b, 0x0c0d0e0f}));
+  w.code.vpshufb(d, d, w.constants({0x00010203, 0x04050607, 0x08090a0b, 0x0c0d0e0f}));
 }
 
 void negate_integer(Writer& w) {
@@ -304,7 +302,9 @@ Form form_of(const Action& action, bool wide) {
 
 bool reads_floats(const Action& action) {
   if (action.operation != Operation::arithmetic) return action.operation == Operation::saturate;
-  return std::ranges::any_of(info(action.opcode).roles, [](Role role) { return role == Role::f32 || (role >= Role::f32x2 && role <= Role::f32x4); });
+  return std::ranges::any_of(info(action.opcode).roles, [](Role role) {
+    return role == Role::f32 || (role >= Role::f32x2 && role <= Role::f32x4);
+  });
 }
 
 }  // namespace

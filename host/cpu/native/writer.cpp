@@ -39,7 +39,14 @@ void Constants::write(x86::Assembler& code, uint32_t lanes) const {
   }
 }
 
-Writer::Writer(Context& context, std::span<const RunStep> run) : code(context.code), lanes(context.lanes), t0(vector(kT0.id())), t1(vector(kT1.id())), t2(vector(kT2.id())), context_(context), run_(run) {
+Writer::Writer(Context& context, std::span<const RunStep> run)
+    : code(context.code),
+      lanes(context.lanes),
+      t0(vector(kT0.id())),
+      t1(vector(kT1.id())),
+      t2(vector(kT2.id())),
+      context_(context),
+      run_(run) {
   holders_.fill(kNone);
   truth_holders_.fill(kNone);
   std::map<uint32_t, uint32_t> latest;  // by the row's offset
@@ -240,7 +247,8 @@ Vec Writer::spare() { return vector(take_register(kNone)); }
 // It may be the register of an input, so a form must read them all in the instruction that writes it.
 KReg Writer::truth_out() {
   const auto next_use = [&](uint32_t holder) { return holder == kNone ? kNone : values_[holder].uses.back(); };
-  const auto place = static_cast<uint32_t>(std::ranges::max_element(truth_holders_, {}, next_use) - truth_holders_.begin());
+  const auto place =
+      static_cast<uint32_t>(std::ranges::max_element(truth_holders_, {}, next_use) - truth_holders_.begin());
   const uint32_t value = outputs_[position_][0];
   if (const uint32_t evicted = std::exchange(truth_holders_[place], value); evicted != kNone) {
     if (!values_[evicted].in_row) load(evicted);

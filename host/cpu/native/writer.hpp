@@ -153,7 +153,8 @@ class Writer {
 };
 
 // The predicates of vcmpps.
-inline constexpr uint32_t kEqual = 0, kLess = 1, kUnordered = 3, kUnequal = 4, kOrdered = 7, kAtLeast = 13, kGreater = 14;
+inline constexpr uint32_t kEqual = 0, kLess = 1, kUnordered = 3, kUnequal = 4, kOrdered = 7, kAtLeast = 13,
+                          kGreater = 14;
 inline constexpr uint32_t kTwoTo31 = 0x4f000000;
 
 using Form = void (*)(Writer&);

@@ -52,7 +52,8 @@ struct Lifted<Function> {
     const Lanes low = batch.lanes(step.outputs[0]), high = batch.lanes(step.outputs[kRows<Result> - 1]);
     for (const uint32_t warp : SetBits{mask.warps}) {
       const uint32_t* const rows[] = {inputs[Input][warp]...};
-      uint32_t* const out[] = {low[warp], high[warp]};
+      // With no store to a row between them, the warp's vectors can be interleaved.
+      alignas(64) uint32_t out[kRows<Result>][kWarp];
       SM5_EACH_LANE
       for (size_t lane = 0; lane < kWarp; ++lane) {
         const Result result = Function(argument<Parameters, Flushed>(rows + kFirstRows[Parameter], lane)...);
@@ -64,6 +65,11 @@ struct Lifted<Function> {
         } else {
           out[0][lane] = result;
         }
+      }
+      for (size_t row = 0; row < kRows<Result>; ++row) {
+        uint32_t* to = (row == 0 ? low : high)[warp];
+        SM5_EACH_LANE
+        for (size_t lane = 0; lane < kWarp; ++lane) to[lane] = out[row][lane];
       }
     }
   }

@@ -15,7 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace sm5::detail::cpu::HWY_NAMESPACE {
 namespace {
 
-using Words = std::array<uint32_t, kWarp>;
+// Aligned, since a vector that spans two cache lines takes twice as long.
+struct alignas(64) Words : std::array<uint32_t, kWarp> {};
 using Channels = std::array<Words, 4>;
 
 constexpr InstructionSet kInstructionSet = HWY_TARGET == HWY_AVX3   ? InstructionSet::avx512
@@ -66,6 +67,7 @@ class WarpSampler {
   uint32_t sample(uint32_t warp, uint32_t active) {
     warp_ = warp;
     active_ = active;
+    one_warp_.set(0, active);
     undone_ = 0;
     if (!has_level_) choose_level();
     Channels result;
@@ -77,7 +79,8 @@ class WarpSampler {
     }
     for (uint32_t channel = 0; channel < 4; ++channel) {
       if ((channels_ >> channel & 1) == 0) result[channel].fill(missing_channel(texture_.layout, channel));
-      std::ranges::copy(result[channel], batch_.lanes(step_.outputs[channel])[warp]);
+      uint32_t* out = batch_.lanes(step_.outputs[channel])[warp];
+      each_lane([&](size_t lane) { out[lane] = result[channel][lane]; });
     }
     return undone_ & active;
   }
@@ -207,8 +210,8 @@ class WarpSampler {
   void read(const Words& start, const Words& width, const Words& rows, const Words& columns, Channels& texels) {
     Words index;
     each_lane([&](size_t lane) { index[lane] = start[lane] + rows[lane] * width[lane] + columns[lane]; });
-    read_(region_, index.data(), active_, channels_,
-          {texels[0].data(), texels[1].data(), texels[2].data(), texels[3].data()});
+    const auto row = [](Words& words) { return Lanes{words.data(), kAllLanes}; };
+    read_(region_, row(index), one_warp_, channels_, {row(texels[0]), row(texels[1]), row(texels[2]), row(texels[3])});
     if (texture_.layout.encoding != Encoding::floating) return;
     // From 2^-24 to 2^100, three blends neither overflow nor reach a denormal.
     constexpr uint32_t kLeast = 0x33800000, kGreatest = 0x71800000;
@@ -231,6 +234,7 @@ class WarpSampler {
     }
   }
 
+  Mask one_warp_;
   const Step& step_;
   const Batch& batch_;
   const Region& region_;

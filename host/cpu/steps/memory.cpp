@@ -17,18 +17,42 @@ constexpr Words kWords;
 constexpr uint32_t kVector = hn::MaxLanes(kWords);
 constexpr uint32_t kWholeVector = (1u << kVector) - 1;
 
-void split(Lanes condition, Mask& active, Mask& nonzero) {
-  std::array<uint32_t, kMostWarps> truths{};
+HWY_INLINE uint32_t nonzero_bits(hn::Vec<Words> words) {
+  uint8_t bits[8] = {};
+  hn::StoreMaskBits(kWords, hn::Ne(words, hn::Zero(kWords)), bits);
+  return kVector > 8 ? bits[0] | uint32_t{bits[1]} << 8 : bits[0];
+}
+
+void test(Lanes condition, const Mask& active, uint32_t* truths) {
   for (const uint32_t warp : SetBits{active.warps}) {
-    uint32_t zeros = 0;
-    for (uint32_t first = 0; first < kWarp; first += kVector) {
-      uint8_t bits[8] = {};
-      hn::StoreMaskBits(kWords, hn::Eq(hn::Load(kWords, condition[warp] + first), hn::Zero(kWords)), bits);
-      zeros |= (kVector > 8 ? bits[0] | uint32_t{bits[1]} << 8 : bits[0]) << first;
-    }
-    truths[warp] = ~zeros;
+    uint32_t bits = 0;
+    for (uint32_t first = 0; first < kWarp; first += kVector)
+      bits |= nonzero_bits(hn::Load(kWords, condition[warp] + first)) << first;
+    truths[warp] = bits;
   }
-  active.move_to(nonzero, truths.data());
+}
+
+// These two take every warp, since a loop whose length changes from call to call is mispredicted.
+void split(Mask& active, Mask& other, const uint32_t* truths) {
+  uint32_t kept = 0, moved = 0;
+  for (uint32_t first = 0; first < kMostWarps; first += kVector) {
+    const auto lanes = hn::Load(kWords, active.lanes.data() + first), chosen = hn::Load(kWords, truths + first);
+    const auto go = hn::And(chosen, lanes), stay = hn::AndNot(chosen, lanes);
+    hn::Store(go, kWords, other.lanes.data() + first);
+    hn::Store(stay, kWords, active.lanes.data() + first);
+    moved |= nonzero_bits(go) << first;
+    kept |= nonzero_bits(stay) << first;
+  }
+  active.warps = kept;
+  other.warps = moved;
+}
+
+void join(Mask& to, const Mask& other) {
+  for (uint32_t first = 0; first < kMostWarps; first += kVector) {
+    uint32_t* lanes = to.lanes.data() + first;
+    hn::Store(hn::Or(hn::Load(kWords, lanes), hn::Load(kWords, other.lanes.data() + first)), kWords, lanes);
+  }
+  to.warps |= other.warps;
 }
 
 void blend(const Step& step, const Mask& mask, const Batch& batch) {
@@ -159,7 +183,10 @@ StepFunction memory_step(InstructionSet instruction_set, const StepChoice& choic
   return SM5_COMPILED_FOR(instruction_set, choose)(choice);
 }
 
-SplitFunction choose_split(InstructionSet instruction_set) { return SM5_COMPILED_FOR(instruction_set, split); }
+MaskFunctions mask_functions(InstructionSet instruction_set) {
+  return {SM5_COMPILED_FOR(instruction_set, test), SM5_COMPILED_FOR(instruction_set, split),
+          SM5_COMPILED_FOR(instruction_set, join)};
+}
 
 }  // namespace sm5::detail::cpu
 #endif

@@ -19,9 +19,9 @@ StepFunction texel_step(InstructionSet instruction_set, const StepChoice& choice
 StepFunction atomic_step(InstructionSet instruction_set, const StepChoice& choice);
 StepFunction filtering_step(InstructionSet instruction_set, const StepChoice& choice);
 
-// Gives a warp's texels, in the rows of the channels that the mask names.
-using TexelReader = void (*)(const Region& region, const uint32_t* elements, uint32_t lanes, uint32_t channels,
-                             const std::array<uint32_t*, 4>& rows);
+// Gives the active lanes' texels, in the rows of the channels that have a bit set.
+using TexelReader = void (*)(const Region& region, Lanes elements, const Mask& mask, uint32_t channels,
+                             const std::array<Lanes, 4>& rows);
 TexelReader texel_reader(InstructionSet instruction_set);
 
 // One lane at a time.
@@ -75,9 +75,15 @@ StepFunction for_shape(TextureShape shape, Make make) {
   return nullptr;
 }
 
-// Moves the active lanes whose condition is not 0 to `nonzero`.
-using SplitFunction = void (*)(Lanes condition, Mask& active, Mask& nonzero);
+// What the executor does to masks at every branch.
+struct MaskFunctions {
+  // Gives a bit for each active lane whose condition is not 0, as machine code does.
+  void (*test)(Lanes condition, const Mask& active, uint32_t* truths);
+  // Replaces `other` with the active lanes whose bit is set, which leave `active`.
+  void (*split)(Mask& active, Mask& other, const uint32_t* truths);
+  void (*join)(Mask& to, const Mask& other);
+};
 
-SplitFunction choose_split(InstructionSet instruction_set);
+MaskFunctions mask_functions(InstructionSet instruction_set);
 
 }  // namespace sm5::detail::cpu

@@ -1,4 +1,4 @@
-// Typed loads and stores. Texels move one at a time, and are converted a channel at a time across a warp.
+// Typed loads and stores. Texels move one at a time, and are converted a channel at a time across a batch.
 #include <algorithm>
 
 #include "host/cpu/steps/targets.hpp"
@@ -20,38 +20,48 @@ constexpr hn::CappedTag<uint32_t, 8> kWords;
 constexpr uint32_t kVector = hn::MaxLanes(kWords), kWholeVector = (1u << kVector) - 1;
 constexpr bool kHasFma = HWY_TARGET <= HWY_AVX2;
 
-using TexelRows = std::array<std::array<uint32_t, kWarp>, 4>;
+// Each word of every lane's texel. The half warp more keeps the rows from falling into the same cache sets.
+struct TexelRows {
+  alignas(64) std::array<std::array<uint32_t, kMostWarps * kWarp + kWarp / 2>, 4> words;
 
-template <Encoding Kind>
-void decode_lanes(const uint32_t* words, uint32_t width, uint32_t shift, uint32_t* out) {
-  SM5_EACH_LANE
-  for (size_t lane = 0; lane < kWarp; ++lane)
-    out[lane] = decode_channel(op::ubfe(width, shift, words[lane]), width, Kind);
+  Lanes operator[](size_t word) { return {words[word].data(), kAllLanes}; }
+};
+
+// Sets each lane of `to` to a function of that lane of `from` and of `to`.
+template <class Function>
+HWY_INLINE void convert(Lanes from, Lanes to, uint32_t warps, const Function& function) {
+  for (const uint32_t warp : SetBits{warps}) {
+    const uint32_t* in = from[warp];
+    uint32_t* out = to[warp];
+    SM5_EACH_LANE
+    for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = function(in[lane], out[lane]);
+  }
 }
 
 template <Encoding Kind>
-void encode_lanes(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
-  SM5_EACH_LANE
-  for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= op::ishl(encode_channel(values[lane], width, Kind), shift);
+void decode_lanes(Lanes words, Lanes out, uint32_t warps, uint32_t width, uint32_t shift) {
+  convert(words, out, warps,
+          [=](uint32_t word, uint32_t) { return decode_channel(op::ubfe(width, shift, word), width, Kind); });
 }
 
-void decode_unorm(const uint32_t* words, uint32_t width, uint32_t shift, uint32_t* out) {
-  if (width > kWidestQuickUnorm) return decode_lanes<Encoding::unorm>(words, width, shift, out);
+template <Encoding Kind>
+void encode_lanes(Lanes values, Lanes words, uint32_t warps, uint32_t width, uint32_t shift) {
+  convert(values, words, warps,
+          [=](uint32_t value, uint32_t word) { return word | op::ishl(encode_channel(value, width, Kind), shift); });
+}
+
+void decode_unorm(Lanes words, Lanes out, uint32_t warps, uint32_t width, uint32_t shift) {
+  if (width > kWidestQuickUnorm) return decode_lanes<Encoding::unorm>(words, out, warps, width, shift);
   const Unorm unorm = kUnorms[width];
-  SM5_EACH_LANE
-  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = as_bits(unorm.decode<kHasFma>(words[lane] >> shift % 32));
+  convert(words, out, warps,
+          [=](uint32_t word, uint32_t) { return as_bits(unorm.decode<kHasFma>(word >> shift % 32)); });
 }
 
-void encode_unorm(const uint32_t* values, uint32_t width, uint32_t shift, uint32_t* words) {
-  if (width > kWidestQuickUnorm) return encode_lanes<Encoding::unorm>(values, width, shift, words);
+void encode_unorm(Lanes values, Lanes words, uint32_t warps, uint32_t width, uint32_t shift) {
+  if (width > kWidestQuickUnorm) return encode_lanes<Encoding::unorm>(values, words, warps, width, shift);
   const Unorm unorm = kUnorms[width];
-  SM5_EACH_LANE
-  for (size_t lane = 0; lane < kWarp; ++lane) words[lane] |= unorm.encode(as_float(values[lane])) << shift % 32;
-}
-
-// For the formats of one word whose channels are not all alike.
-void decode_singly(const uint32_t* words, TexelLayout layout, uint32_t channel, uint32_t* out) {
-  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = unpack_channel({words[lane]}, layout, channel);
+  convert(values, words, warps,
+          [=](uint32_t value, uint32_t word) { return word | unorm.encode(as_float(value)) << shift % 32; });
 }
 
 struct Codec {
@@ -81,47 +91,56 @@ HWY_INLINE bool is_run(const Region& region, const uint32_t* element) {
                      hn::Eq(hn::LoadU(kWords, element), hn::Add(hn::Iota(kWords, 0), hn::Set(kWords, element[0]))));
 }
 
-template <uint32_t Bytes>
-void fetch_texels(const Region& given, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
-  constexpr uint32_t kCount = (Bytes + 3) / 4;
-  const Region region = given;  // which the stores below cannot be taken to change
-  for (uint32_t first = 0; first < kWarp; first += kVector) {
-    const uint32_t active = lanes >> first & kWholeVector;
-    if (active == kWholeVector && is_run<Bytes>(region, element + first)) {
-      const uint32_t* from = region.words + size_t{element[first]} * kCount;
-      SM5_EACH_LANE
-      for (size_t lane = 0; lane < kVector; ++lane) {
-        for (size_t word = 0; word < kCount; ++word) rows[word][first + lane] = from[lane * kCount + word];
-      }
-      continue;
-    }
-    for (uint32_t lane = first; lane < first + kVector; ++lane) {
-      const bool inside = (lanes >> lane & 1) != 0 && element[lane] < region.limit;
-      const Texel texel = inside ? load_texel<Memory::global>(region.words, element[lane], Bytes) : Texel{};
-      for (uint32_t word = 0; word < kCount; ++word) rows[word][lane] = component(texel, word);
-    }
+// Calls `move(first lane, its element, active lanes)` for each vector of the mask's warps.
+template <class Move>
+HWY_INLINE void each_vector(Lanes elements, const Mask& mask, const Move& move) {
+  for (const uint32_t warp : SetBits{mask.warps}) {
+    const uint32_t lanes = mask.of(warp);
+    for (uint32_t first = 0; first < kWarp; first += kVector)
+      move(warp * kWarp + first, elements[warp] + first, lanes >> first & kWholeVector);
   }
 }
 
 template <uint32_t Bytes>
-void put_texels(const Region& given, const uint32_t* element, uint32_t lanes, TexelRows& rows) {
+void fetch_texels(const Region& given, Lanes elements, const Mask& mask, TexelRows& rows) {
   constexpr uint32_t kCount = (Bytes + 3) / 4;
-  const Region region = given;
-  for (uint32_t first = 0; first < kWarp; first += kVector) {
-    const uint32_t active = lanes >> first & kWholeVector;
-    if (active == kWholeVector && is_run<Bytes>(region, element + first)) {
-      uint32_t* to = region.words + size_t{element[first]} * kCount;
+  const Region region = given;  // which the stores below cannot be taken to change
+  each_vector(elements, mask, [&](size_t first, const uint32_t* element, uint32_t active) {
+    if (active == kWholeVector && is_run<Bytes>(region, element)) {
+      const uint32_t* from = region.words + size_t{element[0]} * kCount;
       SM5_EACH_LANE
       for (size_t lane = 0; lane < kVector; ++lane) {
-        for (size_t word = 0; word < kCount; ++word) to[lane * kCount + word] = rows[word][first + lane];
+        for (size_t word = 0; word < kCount; ++word) rows.words[word][first + lane] = from[lane * kCount + word];
       }
-      continue;
+      return;
     }
-    for (const uint32_t lane : SetBits{active << first}) {
-      const Texel texel{rows[0][lane], rows[1][lane], rows[2][lane], rows[3][lane]};
-      if (element[lane] < region.limit) store_texel<Memory::global>(region.words, element[lane], Bytes, texel);
+    for (uint32_t lane = 0; lane < kVector; ++lane) {
+      const bool inside = (active >> lane & 1) != 0 && element[lane] < region.limit;
+      const Texel texel = inside ? load_texel<Memory::global>(region.words, element[lane], Bytes) : Texel{};
+      for (uint32_t word = 0; word < kCount; ++word) rows.words[word][first + lane] = component(texel, word);
     }
-  }
+  });
+}
+
+template <uint32_t Bytes>
+void put_texels(const Region& given, Lanes elements, const Mask& mask, TexelRows& rows) {
+  constexpr uint32_t kCount = (Bytes + 3) / 4;
+  const Region region = given;
+  each_vector(elements, mask, [&](size_t first, const uint32_t* element, uint32_t active) {
+    if (active == kWholeVector && is_run<Bytes>(region, element)) {
+      uint32_t* to = region.words + size_t{element[0]} * kCount;
+      SM5_EACH_LANE
+      for (size_t lane = 0; lane < kVector; ++lane) {
+        for (size_t word = 0; word < kCount; ++word) to[lane * kCount + word] = rows.words[word][first + lane];
+      }
+      return;
+    }
+    for (const uint32_t lane : SetBits{active}) {
+      const auto word = [&](size_t nth) { return nth < kCount ? rows.words[nth][first + lane] : 0; };
+      if (element[lane] < region.limit)
+        store_texel<Memory::global>(region.words, element[lane], Bytes, {word(0), word(1), word(2), word(3)});
+    }
+  });
 }
 
 struct Mover {
@@ -142,63 +161,76 @@ Mover mover(uint32_t bytes) {
   }
 }
 
-void decode_srgb(const uint32_t* words, uint32_t shift, uint32_t* out) {
+void decode_srgb(Lanes words, Lanes out, uint32_t warps, uint32_t shift) {
   static const auto table = [] {
     std::array<uint32_t, 256> linear{};
     for (uint32_t code = 0; code < linear.size(); ++code) linear[code] = srgb_to_linear(code);
     return linear;
   }();
-  for (size_t lane = 0; lane < kWarp; ++lane) out[lane] = table[words[lane] >> shift & 255];
+  convert(words, out, warps, [=](uint32_t word, uint32_t) { return table[word >> shift & 255]; });
 }
 
-void read_texels(const Region& region, const uint32_t* elements, uint32_t lanes, uint32_t channels,
-                 const std::array<uint32_t*, 4>& outputs) {
+// For the format of one word whose channels are not independent.
+void decode_singly(Lanes words, Lanes out, uint32_t warps, TexelLayout layout, uint32_t channel) {
+  for (const uint32_t warp : SetBits{warps}) {
+    for (size_t lane = 0; lane < kWarp; ++lane) out[warp][lane] = unpack_channel({words[warp][lane]}, layout, channel);
+  }
+}
+
+void copy(Lanes from, Lanes to, uint32_t warps) {
+  convert(from, to, warps, [](uint32_t word, uint32_t) { return word; });
+}
+
+void fill(Lanes to, uint32_t warps, uint32_t bits) {
+  convert(to, to, warps, [=](uint32_t, uint32_t) { return bits; });
+}
+
+void read_texels(const Region& region, Lanes elements, const Mask& mask, uint32_t channels,
+                 const std::array<Lanes, 4>& outputs) {
   const TexelLayout layout = region.layout;
   TexelRows rows;
-  mover(layout.bytes).fetch(region, elements, lanes, rows);
+  mover(layout.bytes).fetch(region, elements, mask, rows);
   for (const uint32_t channel : SetBits{channels}) {
     const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
-    uint32_t* out = outputs[channel];
+    const Lanes out = outputs[channel];
     if (width == 0)
-      std::fill_n(out, kWarp, missing_channel(layout, channel));
+      fill(out, mask.warps, missing_channel(layout, channel));
     else if (width == 32)
-      std::ranges::copy(rows[shift / 32], out);
+      copy(rows[shift / 32], out, mask.warps);
     else if (layout.encoding == Encoding::shared_exponent)
-      decode_singly(rows[0].data(), layout, channel, out);
+      decode_singly(rows[0], out, mask.warps, layout, channel);
     else if (layout.encoding == Encoding::srgb && channel < 3)
-      decode_srgb(rows[0].data(), shift, out);
+      decode_srgb(rows[0], out, mask.warps, shift);
     else
-      codec(layout.encoding).decode(rows[shift / 32].data(), width, shift, out);
+      codec(layout.encoding).decode(rows[shift / 32], out, mask.warps, width, shift);
   }
 }
 
 void load_texels(const Step& step, const Mask& mask, const Batch& batch) {
-  for (const uint32_t warp : SetBits{mask.warps}) {
-    std::array<uint32_t*, 4> outputs{};
-    const Row* output = step.outputs;
-    for (const uint32_t channel : SetBits{step.select}) outputs[channel] = batch.lanes(*output++)[warp];
-    read_texels(batch.regions[step.region], batch.lanes(step.inputs[0])[warp], step.uniform ? 1 : mask.lanes[warp],
-                step.select, outputs);
-    for (const uint32_t channel : SetBits{step.uniform ? step.select : 0})
-      std::fill_n(outputs[channel] + 1, kWarp - 1, outputs[channel][0]);
-  }
+  static constexpr Mask kOneLane{{1}, 1};
+  std::array<Lanes, 4> outputs{};
+  const Row* output = step.outputs;
+  for (const uint32_t channel : SetBits{step.select}) outputs[channel] = batch.lanes(*output++);
+  read_texels(batch.regions[step.region], batch.lanes(step.inputs[0]), step.uniform ? kOneLane : mask, step.select,
+              outputs);
+  for (const uint32_t channel : SetBits{step.uniform ? step.select : 0})
+    fill(outputs[channel], 1, outputs[channel][0][0]);
 }
 
 void store_texels(const Step& step, const Mask& mask, const Batch& batch) {
   const Region& region = batch.regions[step.region];
   const TexelLayout layout = region.layout;
-  for (const uint32_t warp : SetBits{mask.warps}) {
-    TexelRows rows{};
-    for (uint32_t channel = 0; channel < 4; ++channel) {
-      const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
-      const uint32_t* values = batch.lanes(step.inputs[1 + channel])[warp];
-      if (width == 32)
-        std::copy_n(values, kWarp, rows[shift / 32].begin());
-      else if (width != 0)
-        codec(layout.encoding).encode(values, width, shift, rows[shift / 32].data());
-    }
-    mover(layout.bytes).put(region, batch.lanes(step.inputs[0])[warp], mask.lanes[warp], rows);
+  TexelRows rows;
+  for (uint32_t word = 0; 4 * word < layout.bytes; ++word) fill(rows[word], mask.warps, 0);
+  for (uint32_t channel = 0; channel < 4; ++channel) {
+    const uint32_t width = channel_width(layout, channel), shift = channel_shift(layout, channel);
+    const Lanes values = batch.lanes(step.inputs[1 + channel]);
+    if (width == 32)
+      copy(values, rows[shift / 32], mask.warps);
+    else if (width != 0)
+      codec(layout.encoding).encode(values, rows[shift / 32], mask.warps, width, shift);
   }
+  mover(layout.bytes).put(region, batch.lanes(step.inputs[0]), mask, rows);
 }
 
 template <TextureShape Shape, bool AnyMip>
@@ -208,6 +240,7 @@ void locate_texels(const Step& step, const Mask& mask, const Batch& batch) {
     std::array<const uint32_t*, 6> in{};
     for (size_t i = 0; i < in.size(); ++i) in[i] = batch.lanes(step.inputs[i])[warp];
     uint32_t* out = batch.lanes(step.outputs[0])[warp];
+    SM5_EACH_LANE
     for (size_t lane = 0; lane < kWarp; ++lane) {
       const TexelAddress at{in[0][lane], in[1][lane], in[2][lane], in[3][lane], AnyMip ? in[4][lane] : 0, in[5][lane]};
       if constexpr (AnyMip)

@@ -39,9 +39,25 @@ std::string exercise(const OpcodeInfo& row, uint32_t& results) {
   return body;
 }
 
-TEST(MachineCode, GivesTheInterpretersBits) {
-  Device plain = make_device(Target::baseline), fast = make_device(Target::avx2);
-  if (fast.name().find("avx2") == std::string::npos) GTEST_SKIP() << "the processor has no AVX2";
+class MachineCode : public testing::TestWithParam<Target> {
+ protected:
+  void SetUp() override {
+    if (fast_.name().find(to_string(GetParam())) == std::string::npos)
+      GTEST_SKIP() << "the processor has no " << to_string(GetParam());
+  }
+
+  void expect_same(const Shader& shader, uint32_t groups, const std::vector<Slot>& slots) {
+    EXPECT_WORDS(launch(fast_, shader, {groups}, slots).at("u0"), launch(plain_, shader, {groups}, slots).at("u0"));
+  }
+
+ private:
+  Device plain_ = make_device(Target::baseline), fast_ = make_device(GetParam());
+};
+
+INSTANTIATE_TEST_SUITE_P(, MachineCode, testing::Values(Target::avx2, Target::avx512),
+                         [](const auto& each) { return std::string(to_string(each.param)); });
+
+TEST_P(MachineCode, GivesTheInterpretersBits) {
   std::mt19937 random(8);
   constexpr uint32_t kThreads = 1024;
   Words inputs;
@@ -57,9 +73,53 @@ TEST(MachineCode, GivesTheInterpretersBits) {
     const Shader shader = assemble_shader(compute_listing(
         {64, 1, 1}, fmt::format("dcl_resource_structured t0, 16; dcl_uav_structured u0, {}", 8 * results), body));
     const std::vector<Slot> slots{{"t0", inputs, 16}, {"u0", Words(2 * results * kThreads), 8 * results}};
-    EXPECT_WORDS(launch(fast, shader, {kThreads / 64}, slots).at("u0"),
-                 launch(plain, shader, {kThreads / 64}, slots).at("u0"))
-        << row.name;
+    SCOPED_TRACE(row.name);
+    expect_same(shader, kThreads / 64, slots);
+  }
+}
+
+TEST_P(MachineCode, KeepsMoreComparisonsAndValuesThanItHasRegisters) {
+  for (uint32_t seed = 0; seed < 200; ++seed) {
+    std::mt19937 random(seed);
+    const uint32_t registers = 2 + seed % 9;
+    const auto any = [&] { return fmt::format("r{}.{}", random() % registers, "xyzw"[random() % 4]); };
+    std::string body;
+    for (uint32_t each = 0; each < registers; ++each)
+      add_line(body, "imul null, r{}, vThreadID.xxxx, l({:#x},{:#x},{:#x},{:#x})", each, uint32_t(random()),
+               uint32_t(random()), uint32_t(random()), uint32_t(random()));
+    for (int line = 0; line < 80; ++line) {
+      constexpr std::array kOpcodes{"ult", "ige", "lt", "ine", "and", "or", "iadd", "movc"};
+      const std::string opcode = kOpcodes[random() % kOpcodes.size()];
+      add_line(body, "{} {}, {}, {}{}", opcode, any(), any(), any(), opcode == "movc" ? ", " + any() : "");
+    }
+    add_line(body, "retc_z {}", any());
+    for (uint32_t each = 0; each < registers; ++each)
+      add_line(body, "store_structured u0.xyzw, vThreadID.x, l({}), r{}", 16 * each, each);
+    SCOPED_TRACE(body);
+    expect_same(assemble_shader(compute_listing({40, 1, 1}, "dcl_uav_structured u0, 160", body)), 1,
+                {{"u0", Words(1600), 160}});
+  }
+}
+
+// Side by side, all on one word and scattered, in whole vectors and in halves, and running off the end.
+TEST_P(MachineCode, LoadsAndStoresEveryPatternOfAddresses) {
+  Words data(300);
+  std::ranges::generate(data, std::mt19937(10));
+  for (const uint32_t run : {1, 4, 8, 16, 64}) {
+    for (const uint32_t step : {0, 4, 16}) {
+      for (const std::string_view mask : {"x", "xy", "xyzw"}) {
+        for (const uint32_t idle : {0, 5, 8}) {
+          const std::string body = fmt::format(
+              "and r2.x, vThreadID.x, l({3}); retc_nz r2.x; udiv r0.x, r0.y, vThreadID.x, l({0}); "
+              "imul null, r0.x, r0.x, l({4}); imad r0.z, r0.y, l({1}), r0.x; ld_raw r1.{2}, r0.z, t0.xyzw; "
+              "iadd r1, r1, l(1,2,3,4); imad r0.z, r0.y, l({5}), r0.x; store_raw u0.{2}, r0.z, r1",
+              run, step, mask, idle, 16 * run + 4, 4 * mask.size());
+          SCOPED_TRACE(body);
+          expect_same(assemble_shader(compute_listing({100, 1, 1}, "dcl_resource_raw t0; dcl_uav_raw u0", body)), 1,
+                      {{"t0", data}, {"u0", Words(290)}});
+        }
+      }
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 // What the CPU device's speed rests on. That its results are right is tested in tests/devices.
 #include "host/cpu/plan.hpp"
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -92,6 +93,20 @@ TEST(Plan, OnlyVaryingBarriersAndWaitingLoopsSetLanesFree) {
   EXPECT_EQ(plan_of("if_nz vThreadID.x\nsync_g_t\nendif").convergence, Convergence::independent);
   EXPECT_EQ(plan_of("loop\nimm_atomic_exch r0.x, u0, l(0,0,0,0), l(1)\nbreakc_z r0.x\nendloop").convergence,
             Convergence::independent);
+}
+
+TEST(Plan, NestedLoopsDoNotMultiplyTheirCopies) {
+  const auto steps_at_depth = [](int depth) {
+    std::string body;
+    for (int loop = 0; loop < depth; ++loop)
+      body += "loop\niadd r0.x, r0.x, l(1)\nult r0.y, vThreadID.x, r0.x\nbreakc_nz r0.y\n";
+    for (int each = 1; each <= 100; ++each) body += fmt::format("iadd r{0}, r{0}, vThreadID.xxxx\n", each);
+    for (int loop = 0; loop < depth; ++loop) body += "endloop\n";
+    for (int each = 1; each <= 100; ++each)
+      body += fmt::format("store_structured u0.x, r{0}.x, r{0}.y, r{0}.z\n", each);
+    return steps_in_blocks(plan_of(body));
+  };
+  EXPECT_LT(steps_at_depth(32), 2 * steps_at_depth(2));
 }
 
 TEST(Plan, SmallGroupsShareABatch) {
