@@ -32,7 +32,7 @@ uint32_t count_or(const Field& table, std::string_view key, uint32_t otherwise) 
 
 void parse_size(const Field& size, TextureDescription& texture) {
   using enum TextureDimension;
-  const size_t axes = texture.dimension == texture3d ? 3 : texture.dimension <= texture1d_array ? 1 : 2;
+  const size_t axes = axis_count(texture.dimension);
   const std::vector<Field> lengths = size.elements();
   if (lengths.size() != axes)
     size.fail(fmt::format("a {} texture's \"size\" has {} numbers, not {}", name_of(texture.dimension), axes,

@@ -44,13 +44,11 @@ void check_texture_contents(const JobTexture& given, const Contents& contents, c
 }
 
 void check_total_size(const Job& job, DeviceKind kind) {
-  // A small job is not worth asking the system about.
-  constexpr uint64_t kSmall = uint64_t{64} << 20;
   uint64_t total = 0;
   for (const auto& [name, contents] : job.buffers) {
     total += ContentsReader(contents).size_bytes();
     const bool past_limit = total > kMaxResourceBytes;
-    if (!past_limit && (total < kSmall || kind != DeviceKind::cpu || total <= available_memory_bytes())) continue;
+    if (!past_limit && (kind != DeviceKind::cpu || !exceeds_host_memory(total))) continue;
     throw Error(ErrorCode::out_of_memory,
                 fmt::format("there is not enough memory: with {} the resources come to {} MiB, and {} {} MiB",
                             in_quotes(name), total >> 20, past_limit ? "a job's limit is" : "this machine has",

@@ -17,6 +17,11 @@ std::optional<std::filesystem::path> user_cache_folder();
 // Memory and swap that can still be had. A system that overcommits grants more, then ends the process that uses it.
 uint64_t available_memory_bytes();
 
+// A small size is not worth asking the system about.
+inline bool exceeds_host_memory(uint64_t bytes) {
+  return bytes >= uint64_t{64} << 20 && bytes > available_memory_bytes();
+}
+
 bool standard_error_is_terminal();
 
 // A library that stays loaded until the process ends.

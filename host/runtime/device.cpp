@@ -40,9 +40,6 @@ std::unique_ptr<Backend> open_cuda(const DeviceOptions& options) {
   }
 }
 
-// A small request is not worth asking the system about.
-bool exceeds_host_memory(size_t size) { return size >= size_t{64} << 20 && size > available_memory_bytes(); }
-
 DeviceBuffer uninitialised_buffer(const std::shared_ptr<DeviceState>& device, size_t size) {
   if (size == 0) fail(ErrorCode::invalid_argument, "a buffer cannot be empty");
   try {

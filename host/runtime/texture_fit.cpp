@@ -7,17 +7,12 @@
 #include "host/runtime/state.hpp"
 #include "host/runtime/view_fit.hpp"
 #include "mapping/form.hpp"
+#include "sm5/kernels/textures.cuh"
 
 namespace sm5::detail {
 namespace {
 
 constexpr ErrorCode kInvalid = ErrorCode::invalid_binding;
-
-uint32_t mip_size(uint32_t top, size_t mip) { return std::max(top >> mip, 1u); }
-
-uint32_t axis_count(TextureDimension dimension) {
-  return dimension == TextureDimension::texture3d ? 3 : dimension <= TextureDimension::texture1d_array ? 1 : 2;
-}
 
 void check_dimension(const Resource& declared, const TextureDescription& texture) {
   const TextureShape shape = *declared.texture_shape();

@@ -15,6 +15,10 @@ inline constexpr std::array<std::string_view, 7> kDimensionNames{"1d", "1d_array
 
 inline std::string_view name_of(TextureDimension dimension) { return kDimensionNames[static_cast<size_t>(dimension)]; }
 
+inline uint32_t axis_count(TextureDimension dimension) {
+  return dimension == TextureDimension::texture3d ? 3 : dimension <= TextureDimension::texture1d_array ? 1 : 2;
+}
+
 // In one layer, counting each sample.
 uint64_t texels_before(const TextureDescription& texture, size_t mip);
 

@@ -170,7 +170,7 @@ TEST(OtherFormats, AreRefusedByName) {
            {bytes_of("//\n// FX Version: fx_4_0\n"), "an effect"},
            {bytes_of(";\ntarget triple = \"dxil-ms-dx\"\n"), "DXIL"},
            {bytes_of("lib_5_0\n"), "a shader library"}}) {
-    expect_error([&file = file] { decode_shader(file, "s"); }, ErrorCode::unsupported, "this is " + name);
+    expect_error([&bytes = file] { decode_shader(bytes, "s"); }, ErrorCode::unsupported, "this is " + name);
   }
 }
 

@@ -1,6 +1,7 @@
 // Gives every value a row and every node a step.
 #include <algorithm>
 #include <set>
+#include <span>
 
 #include "host/cpu/compiler/lowering.hpp"
 #include "host/cpu/native/native.hpp"
@@ -12,6 +13,14 @@ namespace {
 
 // These read a lane's inputs before they write its outputs, so the two may share a row.
 bool works_in_place(const Action& action) { return action.operation <= Operation::locate; }
+
+// As std::stable_partition, for which Clang warns of a deprecated call inside libstdc++ 12.
+template <class Item, class Test>
+void move_to_front(std::span<Item> items, const Test& test) {
+  std::vector<Item> front, back;
+  for (Item& item : items) (test(item) ? front : back).push_back(std::move(item));
+  std::ranges::move(back, std::ranges::move(front, items.begin()).out);
+}
 
 void run_in_policy(const Step& step, const Mask& mask, const Batch& batch) { batch.policy->run(step, mask, batch); }
 
@@ -111,11 +120,11 @@ class Scheduler {
     for (auto first = block.nodes.begin(); first != block.nodes.end();) {
       const auto effect =
           std::find_if(first, block.nodes.end(), [](const Node& node) { return node.action.has_effect(); });
-      std::stable_partition(first, effect, is_uniform);
+      move_to_front(std::span(first, effect), is_uniform);
       first = effect == block.nodes.end() ? effect : effect + 1;
     }
-    std::ranges::stable_partition(variables.writes,
-                                  [&](const Transfer& write) { return !variables_.info[write.variable].uniform; });
+    move_to_front(std::span(variables.writes),
+                  [&](const Transfer& write) { return !variables_.info[write.variable].uniform; });
   }
 
   Step make_step(const Action& action, const std::vector<Row>& rows, size_t input_count, bool flushed) {

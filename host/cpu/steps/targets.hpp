@@ -7,6 +7,8 @@
 
 // Before a loop over a warp's lanes. An output may be the very row of an input, which the compiler cannot prove safe.
 #if defined(__clang__)
+// Some loops cannot be vectorised, and none under a sanitizer.
+#pragma clang diagnostic ignored "-Wpass-failed"
 #define SM5_EACH_LANE _Pragma("clang loop vectorize(assume_safety)")
 #elif defined(__GNUC__)
 #define SM5_EACH_LANE _Pragma("GCC ivdep") _Pragma("GCC unroll 4")

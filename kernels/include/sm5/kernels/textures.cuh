@@ -44,9 +44,11 @@ struct TexelView {
 
   // Each axis by itself, so that no address wraps into the next row.
   SM5_FN bool contains(Address at) const {
-    return (at.x < size(0, at.mip)) & (at.y < size(1, at.mip)) & (at.z < size(2, at.mip)) &
-           (!has_layers(Shape) || at.layer < texture.layers) & (M != Memory::read_only || at.mip < texture.mips) &
-           (!is_multisampled(Shape) || at.sample < texture.samples);
+    const bool x = at.x < size(0, at.mip), y = at.y < size(1, at.mip), z = at.z < size(2, at.mip);
+    const bool layer = !has_layers(Shape) || at.layer < texture.layers;
+    const bool mip = M != Memory::read_only || at.mip < texture.mips;
+    const bool sample = !is_multisampled(Shape) || at.sample < texture.samples;
+    return x & y & z & layer & mip & sample;  // without a branch, so that it vectorises
   }
 
   SM5_FN uint32_t word_index(Address at) const {
