@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 SETTINGS = ROOT / ".clang-tidy"
 BATCH = 8
+NOT_FOR_CLANG_TIDY = {"-Werror", "-fpch-preprocess", "-fschedule-insns", "-fsched-pressure"}
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,7 @@ def search_flags(nvcc_flags: list[str]) -> list[str]:
 
 
 def without_precompiled_header(flags: list[str]) -> list[str]:
-    return [
-        flag
-        for flag, following in itertools.pairwise([*flags, ""])
-        if flag != "-fpch-preprocess" and "cmake_pch" not in flag + following
-    ]
+    return [flag for flag, following in itertools.pairwise([*flags, ""]) if "cmake_pch" not in flag + following]
 
 
 def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
@@ -72,7 +69,8 @@ def compiled_units(build: Path, toolkit: Path | None) -> list[Unit]:
         if file.is_relative_to(build) or not file.is_relative_to(ROOT) or file.is_relative_to(ROOT / ".venv"):
             continue
         compiler, *arguments = shlex.split(entry["command"])
-        flags = without_precompiled_header([flag for flag in arguments[: arguments.index("-o")] if flag != "-Werror"])
+        given = arguments[: arguments.index("-o")]
+        flags = without_precompiled_header([flag for flag in given if flag not in NOT_FOR_CLANG_TIDY])
         if toolkit and file.suffix == ".cu":
             units[file] = cuda_unit(file, search_flags(flags), "host", toolkit, build)
         else:
@@ -110,9 +108,8 @@ def batches(units: list[Unit]) -> list[list[Unit]]:
     for unit in units:
         # Highway's files include themselves.
         can_share = unit.file.suffix == ".cpp" and "foreach_target" not in unit.file.read_text()
-        alike.setdefault((unit.file.parent if can_share else unit.file, *unit.flags, *unit.clang_flags), []).append(
-            unit
-        )
+        key = (unit.file.parent if can_share else unit.file, *unit.flags, *unit.clang_flags)
+        alike.setdefault(key, []).append(unit)
     return [each[first : first + BATCH] for each in alike.values() for first in range(0, len(each), BATCH)]
 
 

@@ -59,9 +59,7 @@ TEST(UndefinedValues, CountOnlyWhereTheyMatter) {
         {"if_nz vThreadID.x; mov r0.x, l(0); endif", "undefined-result"},
         {"ld_raw r0.x, l(0), g0.xxxx", "shared-uninitialized"},
         {"atomic_iadd g0, l(0), l(0); imm_atomic_exch r0.x, g0, l(0), l(1)", "shared-uninitialized"}}) {
-    const auto with = [&, first = source](const char* use) {
-      return in_one_thread(fmt::format("{}; {}", first, use));
-    };
+    const auto with = [&, first = source](const char* use) { return in_one_thread(fmt::format("{}; {}", first, use)); };
     SCOPED_TRACE(source);
     for (const char* use :
          {"store_raw u0.x, l(0), r0.x", "store_raw g0.x, l(4), r0.x", "ld_raw r1.x, r0.x, u0.xxxx", "if_z r0.x; endif",
