@@ -21,17 +21,14 @@ std::span<const OpcodeInfo> instruction_table() {
   return table;
 }
 
-const OpcodeInfo* find_opcode(uint32_t token) {
-  static const std::vector<const OpcodeInfo*> by_token = [] {
-    std::vector<const OpcodeInfo*> rows;
-    for (const OpcodeInfo& row : instruction_table()) {
-      const auto number = static_cast<size_t>(row.opcode);
-      if (rows.size() <= number) rows.resize(number + 1);
-      rows[number] = &row;
-    }
-    return rows;
-  }();
-  return token < by_token.size() ? by_token[token] : nullptr;
+std::vector<const OpcodeInfo*> rows_by_token() {
+  std::vector<const OpcodeInfo*> rows;
+  for (const OpcodeInfo& row : instruction_table()) {
+    const auto number = static_cast<size_t>(row.opcode);
+    if (rows.size() <= number) rows.resize(number + 1);
+    rows[number] = &row;
+  }
+  return rows;
 }
 
 bool has_length_word(Opcode opcode, uint32_t token) {

@@ -90,8 +90,13 @@ struct OpcodeInfo {
 
 std::span<const OpcodeInfo> instruction_table();
 
+std::vector<const OpcodeInfo*> rows_by_token();
+
 // Null for a number that is no opcode.
-const OpcodeInfo* find_opcode(uint32_t token);
+inline const OpcodeInfo* find_opcode(uint32_t token) {
+  static const std::vector<const OpcodeInfo*> rows = rows_by_token();
+  return token < rows.size() ? rows[token] : nullptr;
+}
 
 inline const OpcodeInfo& info(Opcode opcode) { return *find_opcode(static_cast<uint32_t>(opcode)); }
 

@@ -8,8 +8,7 @@ uint32_t dot_width(Role role) {
 }
 
 // With doubles `position` counts doubles, and picks a 32-bit source's x or y.
-Call call_at(const Instruction& instruction, uint32_t position) {
-  Call call;
+void find_arguments(const Instruction& instruction, uint32_t position, Call& call) {
   for (size_t i = 0; i < instruction.operands.size(); ++i) {
     const Operand& operand = instruction.operands[i];
     const Role role = instruction.info().roles[i];
@@ -24,7 +23,6 @@ Call call_at(const Instruction& instruction, uint32_t position) {
       call.arguments.push_back({source_word(operand, role, position)});
     }
   }
-  return call;
 }
 
 }  // namespace
@@ -48,6 +46,7 @@ std::vector<Call> scalarize(const Instruction& instruction) {
   const bool broadcasts = dot_width(roles.back()) != 0;
 
   std::vector<Call> calls;
+  calls.reserve(4);
   uint32_t last_position = 0;
   for (uint32_t component = 0; component < 4; ++component) {
     for (uint32_t i = 0; is_destination(roles[i]); ++i) {
@@ -56,7 +55,7 @@ std::vector<Call> scalarize(const Instruction& instruction) {
                                 : packs        ? static_cast<uint32_t>(calls.size())
                                 : broadcasts   ? 0
                                                : component;
-      if (calls.empty() || position != last_position) calls.push_back(call_at(instruction, position));
+      if (calls.empty() || position != last_position) find_arguments(instruction, position, calls.emplace_back());
       last_position = position;
       calls.back().targets.push_back({&instruction.operands[i], component, writes_doubles ? component % 2 : i});
     }

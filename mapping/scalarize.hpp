@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "mapping/program.hpp"
+#include "mapping/short_vector.hpp"
 
 namespace sm5::detail {
 
@@ -30,10 +31,13 @@ struct TargetWord {
   uint32_t result;  // which word of the result it takes
 };
 
+// One word, or two for a double.
+using Argument = ShortVector<SourceWord, 2>;
+
 // One use of an arithmetic instruction's function.
 struct Call {
-  std::vector<std::vector<SourceWord>> arguments;  // one word each, or two for a double
-  std::vector<TargetWord> targets;
+  ShortVector<Argument, 3> arguments;
+  ShortVector<TargetWord, 2> targets;
 };
 
 // Every call's arguments must be read before any target is written.

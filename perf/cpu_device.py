@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from generated import Files, write_dispatches, write_mixer
-from runners import MEGABYTE, Peer, Process, Sm5
+from runners import MEGABYTE, ROUNDS, Peer, Process, Sm5
 from scorecard import Figure, Row, Table, Target, ratio
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -63,15 +63,22 @@ def overall(name: str, rows: list[Row], combine: Callable[[list[float]], float],
     return Row(name, [*blanks, combine(figures) if len(figures) == len(rows) else None], target)
 
 
+def least_in_rounds(jobs: list[Path], measure: Callable[[Path], list[float]]) -> dict[Path, list[float]]:
+    """Goes through the jobs several times, since a shared machine is slow for seconds on end."""
+    rounds = [{job: measure(job) for job in jobs} for _ in range(ROUNDS)]
+    return {job: list(map(min, zip(*(each[job] for each in rounds), strict=True))) for job in jobs}
+
+
 def race(bench: Bench, folder: Path, title: str, mean: Target | None, isa: str = "") -> list[Table]:
     peer, rows = bench.peer.times(bench.jobs), []
-    for job in (job for job in bench.jobs if job.parent == folder):
-        ours, theirs = bench.sm5.steps_ms(job, isa=isa), peer[job].steps_ms if job in peer else None
+    jobs = [job for job in bench.jobs if job.parent == folder]
+    for job, (ours,) in least_in_rounds(jobs, lambda job: [bench.sm5.steps_ms(job, isa=isa)]).items():
+        theirs = peer[job].steps_ms if job in peer else None
         rows.append(Row(f"`{job.stem}`", [ours, theirs, ratio(theirs, ours)], Target("least", 1.5)))
     if rows and peer:
         rows += [overall("geometric mean", rows, geometric_mean, mean), overall("least", rows, min, rows[0].target)]
     columns = ["sm5, ms", "Peer, ms", "Times as fast"]
-    return [Table(f"{title}: the steps alone, least of five runs", columns, rows)] if rows else []
+    return [Table(f"{title}: the steps alone", columns, rows)] if rows else []
 
 
 def speed(bench: Bench) -> list[Table]:
@@ -89,8 +96,8 @@ def threads(bench: Bench) -> list[Table]:
     if os.cpu_count() == 1:
         return [Table("Two threads against one is skipped: there is one core.", [], [])]
     rows = []
-    for job in bench.jobs:
-        one, two = (bench.sm5.steps_ms(job, threads=count) for count in (1, 2))
+    times = least_in_rounds(bench.jobs, lambda job: [bench.sm5.steps_ms(job, threads=count) for count in (1, 2)])
+    for job, (one, two) in times.items():
         target = Target("least", 1 if job.stem in MEMORY_BOUND else 1.7)
         rows.append(Row(f"`{job.stem}`", [one, two, one / two], target))
     title = "Two threads against one; the target is 1 where memory is the limit"

@@ -12,6 +12,7 @@ from pathlib import Path
 RENDERERS = ("gl", "vulkan")
 PASSED = re.compile(r"^ok +(.+) first_ms=([\d.]+) .*min_ms=([\d.]+)", re.MULTILINE)
 MEGABYTE = 1e6
+REPEATS, ROUNDS = 5, 3  # runs in one process, and how many of those sm5 gets; the peer has as many runs in all
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,9 @@ class Sm5:
         return self.process(command, "--device", "cpu", job)
 
     def steps_ms(self, job: Path, threads: int = 0, isa: str = "", command: str = "run") -> float:
-        """The least of five runs of the steps alone."""
-        run = self.process(command, "--device=cpu", "--json", "--repeat=5", f"--threads={threads}", job, isa=isa)
+        """The least time of the steps alone."""
+        options = ["--device=cpu", "--json", f"--repeat={REPEATS}", f"--threads={threads}"]
+        run = self.process(command, *options, job, isa=isa)
         return float(json.loads(run.output)["jobs"][0]["min_ms"])
 
 
@@ -78,7 +80,7 @@ class Peer:
         return self.known[key]
 
     def render(self, renderer: str, jobs: Sequence[Path]) -> dict[Path, PeerTimes]:
-        command = [*self.command, "--renderer", renderer, "--repeat", "5", *map(str, jobs)]
+        command = [*self.command, "--renderer", renderer, "--repeat", str(REPEATS * ROUNDS), *map(str, jobs)]
         output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False).stdout
         passed = {Path(job): PeerTimes(float(first), float(least)) for job, first, least in PASSED.findall(output)}
         if failed := [job.stem for job in jobs if job not in passed]:

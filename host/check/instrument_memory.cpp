@@ -8,6 +8,7 @@
 namespace sm5::detail::check {
 
 using cpu::Value;
+using cpu::Values;
 
 namespace {
 
@@ -19,8 +20,8 @@ bool is_supplied(const Program& program, const Operand& memory) {
 
 void Instrumenter::check_layout(const Probe& probe, cpu::Access& access, Value counts) {
   if (is_supplied(program_, *probe.operand)) return;
-  std::vector<Value> inputs{access.unit(probe.span - 1, probe.span)};
-  inputs.insert(inputs.end(), access.address().begin(), access.address().end());
+  Values inputs{access.unit(probe.span - 1, probe.span)};
+  inputs.append(access.address());
   inputs.push_back(counts);
   run(probe, access.place(), inputs);
 }
@@ -70,7 +71,7 @@ void Instrumenter::instrument_store(cpu::Access& access) {
   const uint32_t span = access.typed() ? 1 : words_spanned(memory.mask);
   check_layout({.kind = Probe::Kind::layout, .operand = &memory, .span = span}, access, graph_.constant(1));
   const Probe store{.kind = Probe::Kind::store, .operand = &memory};
-  std::vector<Value> texel{access.unit(0, span)};
+  Values texel{access.unit(0, span)};
   for (const uint32_t nth : cpu::SetBits{access.typed() ? 0xfu : memory.mask}) {
     const SourceWord word = source_word(*instruction_, Role::any, nth);
     const Value unit = access.unit(access.typed() ? 0 : nth, span);

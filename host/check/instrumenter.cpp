@@ -11,6 +11,7 @@ namespace sm5::detail::check {
 
 using cpu::Bank;
 using cpu::Value;
+using cpu::Values;
 
 namespace {
 
@@ -33,7 +34,7 @@ Instrumenter::Instrumenter(cpu::Lowering& lowering, const MemoryUses& uses, std:
   for (uint32_t number = 0; number < program_.declarations.temp_count; ++number) {
     const Operand temp{.type = RegisterType::temp, .indices = {{number}}};
     for (uint32_t component = 0; component < 4 && !is_added(program_, temp); ++component) {
-      lowering_.write({{&temp, component}},
+      lowering_.write(std::array{TargetWord{&temp, component}},
                       {graph_.constant(undefined(Origin::unwritten_temp, 4 * number + component))}, Bank::shadow);
     }
   }
@@ -45,8 +46,7 @@ uint32_t Instrumenter::add_probe(Probe probe) {
   return static_cast<uint32_t>(probes_.size() - 1);
 }
 
-std::vector<Value> Instrumenter::run(const Probe& probe, const cpu::Place& place, std::vector<Value> inputs,
-                                     uint32_t outputs) {
+Values Instrumenter::run(const Probe& probe, const cpu::Place& place, Values inputs, uint32_t outputs) {
   return lowering_.add(place, {.operation = cpu::Operation::probe, .select = add_probe(probe)}, std::move(inputs),
                        outputs);
 }
@@ -97,9 +97,9 @@ Value Instrumenter::unless(Value condition, Value taint) {
 
 // Compilers flatten `c ? x : 0` to `and`, and choices to `movc`, so what a result does not depend on must not count.
 Value Instrumenter::call_taint(const Call& call, uint32_t result) {
-  std::vector<Value> taints;
+  Values taints;
   Value all = graph_.constant(0);
-  for (const std::vector<SourceWord>& argument : call.arguments) {
+  for (const Argument& argument : call.arguments) {
     taints.push_back(taint_of(argument[0]));
     if (argument.size() == 2) taints.back() = merge(taints.back(), taint_of(argument[1]));
   }

@@ -19,6 +19,7 @@ class Instrumenter {
 
  private:
   using Value = cpu::Value;
+  using Values = cpu::Values;
 
   bool is_clean(Value taint) const { return graph_.is_constant(taint, 0); }
   Value taint_of(const SourceWord& word);
@@ -29,7 +30,7 @@ class Instrumenter {
   void set_taints(Value taint);
 
   uint32_t add_probe(Probe probe);
-  std::vector<Value> run(const Probe& probe, const cpu::Place& place, std::vector<Value> inputs, uint32_t outputs = 0);
+  Values run(const Probe& probe, const cpu::Place& place, Values inputs, uint32_t outputs = 0);
   void require_defined(const SourceWord& word, Sink sink, const Operand* about);
   void check_indices(const Operand& operand);
   Taint unwritten(const Operand& array);
@@ -53,7 +54,7 @@ class Instrumenter {
   uint32_t merge_probe_ = cpu::kNone;                                   // if any load can race with atomics
   std::multimap<const Instruction*, std::function<void()>> postponed_;  // until just before that one
   std::vector<TargetWord> targets_;
-  std::vector<Value> taints_;
+  Values taints_;
 };
 
 }  // namespace sm5::detail::check

@@ -67,7 +67,7 @@ std::optional<Choice> find_choice(const Program& program, const Instruction& loa
     for (const Call& call : scalarize(*next)) {
       std::vector<bool> depends;
       depends.reserve(call.arguments.size());
-      for (const std::vector<SourceWord>& argument : call.arguments) depends.push_back(dependents.has(argument[0]));
+      for (const Argument& argument : call.arguments) depends.push_back(dependents.has(argument[0]));
       const auto condition = condition_of(next->opcode, call, depends);
       if (condition && choice && choice->instruction != next) return std::nullopt;
       if (condition) (choice ? *choice : choice.emplace(Choice{next})).conditions.push_back(*condition);

@@ -12,6 +12,7 @@ namespace sm5::detail::check {
 namespace {
 
 using cpu::Value;
+using cpu::Values;
 
 // Registers have no type, so the bits come first, and then what they most likely mean.
 std::string show(uint32_t bits, Role role) {
@@ -97,7 +98,7 @@ class Tracer final : public cpu::Policy {
     return line != 0 ? fmt::format("line {}", line) : fmt::format("{:#06x}", place.where.byte_offset);
   }
 
-  void add(cpu::Lowering& lowering, Line line, const cpu::Place& place, std::vector<Value> values) {
+  void add(cpu::Lowering& lowering, Line line, const cpu::Place& place, Values values) {
     lines_.push_back(std::move(line));
     lowering.add(place, {.operation = cpu::Operation::probe, .select = static_cast<uint32_t>(lines_.size() - 1)},
                  std::move(values), 0);
@@ -106,7 +107,7 @@ class Tracer final : public cpu::Policy {
   void trace(cpu::Lowering& lowering, const Instruction& instruction) {
     if (!options_.thread || is_our_own(instruction)) return;
     Line line{&instruction};
-    std::vector<Value> values;
+    Values values;
     const auto note = [&](const Operand& operand, uint32_t component, Role role, Value value) {
       line.values.emplace_back(fmt::format("{}.{}", register_of(*program_, operand), kComponentLetters[component]),
                                role);

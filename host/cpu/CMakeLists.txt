@@ -18,6 +18,7 @@ target_sources(sm5_host PRIVATE
   compiler/lowering.cpp
   compiler/schedule.cpp
   compiler/uniformity.cpp
+  compiler/variable_rows.cpp
   compiler/variables.cpp
   cpu_backend.cpp
   executor.cpp

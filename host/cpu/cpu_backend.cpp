@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-
 #include <cstring>
 
 #include "host/cpu/executor.hpp"
 #include "host/cpu/floating_point.hpp"
+#include "host/cpu/native/native.hpp"
 #include "host/cpu/thread_pool.hpp"
 #include "host/cuda/cuda_backend.hpp"
 
@@ -32,10 +32,16 @@ struct GroupQueue {
 
 class CpuKernel final : public Kernel {
  public:
-  CpuKernel(Plan plan, ThreadPool& pool) : plan_(std::move(plan)), pool_(pool), executors_(pool.size()) {}
+  CpuKernel(Plan plan, InstructionSet instruction_set, ThreadPool& pool)
+      : plan_(std::move(plan)), instruction_set_(instruction_set), pool_(pool), executors_(pool.size()) {
+    size_t steps = 0;
+    for (const PlannedBlock& block : plan_.blocks) steps += block.steps.size();
+    if (steps <= kMostStepsToJoinAtOnce) count_threads(kThreadsBeforeJoining);
+  }
 
   LaunchOutcome launch(const Launch& launch) override {
     Run run{launch, GroupQueue(launch, plan_.shape.groups, pool_.size())};
+    count_threads(run.queue.total * plan_.shape.group_threads);
     if (launch.timeout) run.deadline = std::chrono::steady_clock::now() + *launch.timeout;
     run.workers = static_cast<unsigned>(std::min<uint64_t>(pool_.size(), run.queue.batches));
     pool_.run(run.workers, [this, &run](unsigned worker) {
@@ -46,6 +52,10 @@ class CpuKernel final : public Kernel {
   }
 
  private:
+  // Writing a step's machine code takes about as long as interpreting it for this many threads.
+  static constexpr uint64_t kThreadsBeforeJoining = 4096;
+  static constexpr size_t kMostStepsToJoinAtOnce = 1000;
+
   struct Run {
     const Launch& launch;
     GroupQueue queue;
@@ -53,6 +63,12 @@ class CpuKernel final : public Kernel {
     unsigned workers = 1;
     std::atomic<bool> timed_out = false;
   };
+
+  void count_threads(uint64_t threads) {
+    if (instruction_set_ == InstructionSet::baseline || threads_run_ >= kThreadsBeforeJoining) return;
+    threads_run_ += threads;
+    if (threads_run_ >= kThreadsBeforeJoining) join_steps(plan_, instruction_set_);
+  }
 
   bool work(unsigned worker, Run& run) {
     const FloatingPointMode mode(plan_.denormals_are_zeros);
@@ -74,6 +90,8 @@ class CpuKernel final : public Kernel {
   }
 
   Plan plan_;
+  InstructionSet instruction_set_;
+  uint64_t threads_run_ = 0;
   ThreadPool& pool_;
   std::vector<std::unique_ptr<Executor>> executors_;  // for each worker, made when it first takes part
 };
@@ -90,7 +108,7 @@ class CpuBackend final : public Backend {
 
   std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
     return std::make_unique<CpuKernel>(make_plan(*program, instruction_set_, policies_ ? policies_(program) : nullptr),
-                                       pool_);
+                                       instruction_set_, pool_);
   }
 
   std::shared_ptr<std::byte> allocate(size_t bytes) override {

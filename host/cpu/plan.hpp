@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <memory_resource>
 #include <set>
 #include <vector>
 
@@ -19,7 +20,7 @@ struct PlannedBlock {
   Exit exit;
   Row condition;
   bool gives_truths = false;    // the condition is in Batch::truths instead
-  std::vector<Action> actions;  // of the steps, until the plan is complete
+  std::vector<Action> actions;  // of the steps, until they are joined
 };
 
 struct Plan {
@@ -41,7 +42,8 @@ struct Plan {
   std::shared_ptr<void> machine_code;
   std::unique_ptr<Policy> policy;  // or null
   // What the steps point into.
-  std::vector<std::unique_ptr<Row[]>> operands;
+  std::unique_ptr<std::pmr::monotonic_buffer_resource> operands =
+      std::make_unique<std::pmr::monotonic_buffer_resource>();
 };
 
 Plan make_plan(const Program& program, InstructionSet instruction_set, std::unique_ptr<Policy> policy = nullptr);

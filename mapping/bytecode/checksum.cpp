@@ -20,13 +20,16 @@ void mix_block(State& state, std::span<const std::byte> block) {
     return table;
   }();
   constexpr int kRotations[4][4] = {{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}};
+  std::array<uint32_t, 16> words{};
+  for (size_t i = 0; i < words.size(); ++i) words[i] = load_word(block.subspan(4 * i).first<4>());
   State now = state;
+#pragma GCC unroll 64
   for (uint32_t i = 0; i < 64; ++i) {
     const auto [a, b, c, d] = now;
     const uint32_t functions[] = {(b & c) | (~b & d), (d & b) | (~d & c), b ^ c ^ d, c ^ (b | ~d)};
     const uint32_t positions[] = {i, 5 * i + 1, 3 * i + 5, 7 * i};
     const uint32_t round = i / 16;
-    const uint32_t word = load_word(block.subspan(positions[round] % 16 * 4).first<4>());
+    const uint32_t word = words[positions[round] % 16];
     now = {d, b + std::rotl(a + functions[round] + word + sines[i], kRotations[round][i % 4]), b, c};
   }
   for (size_t i = 0; i < 4; ++i) state[i] += now[i];

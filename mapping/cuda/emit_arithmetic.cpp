@@ -23,7 +23,7 @@ bool may_read(const Operand& source, uint32_t component, const TargetWord& targe
 bool reads_own_result(const std::vector<Call>& calls) {
   std::vector<TargetWord> written;
   for (const Call& call : calls) {
-    for (const std::vector<SourceWord>& argument : call.arguments) {
+    for (const Argument& argument : call.arguments) {
       for (const SourceWord& word : argument) {
         const auto is_read = [&](const TargetWord& target) { return may_read(*word.operand, word.component, target); };
         if (std::ranges::any_of(written, is_read)) return true;
@@ -60,7 +60,7 @@ std::string call_expression(KernelBody& body, const Instruction& instruction, co
   if (auto difference = subtraction(body, instruction.opcode, call)) return *std::move(difference);
   std::vector<std::string> arguments;
   arguments.reserve(call.arguments.size());
-  for (const std::vector<SourceWord>& argument : call.arguments) {
+  for (const Argument& argument : call.arguments) {
     arguments.push_back(argument.size() == 1 ? body.read(argument[0])
                                              : fmt::format("{{{}}}", fmt::join(body.read(argument), ", ")));
   }

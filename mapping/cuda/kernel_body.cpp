@@ -178,7 +178,7 @@ std::string KernelBody::read(const SourceWord& word) {
   return value;
 }
 
-std::vector<std::string> KernelBody::read(const std::vector<SourceWord>& words) {
+std::vector<std::string> KernelBody::read(std::span<const SourceWord> words) {
   std::vector<std::string> values;
   values.reserve(words.size());
   for (const SourceWord& word : words) values.push_back(read(word));

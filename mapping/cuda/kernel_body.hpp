@@ -32,7 +32,7 @@ class KernelBody {
 
   // Expressions.
   std::string read(const SourceWord& word);
-  std::vector<std::string> read(const std::vector<SourceWord>& words);
+  std::vector<std::string> read(std::span<const SourceWord> words);
   std::string view(const Operand& memory);
   std::string descriptor(const Operand& operand);
   // The expression that makes a view from a descriptor.

@@ -15,7 +15,7 @@ cuda=()
 if [[ $(cached SM5_CUDA) == ON ]]; then cuda=("-DCMAKE_CUDA_COMPILER=$nvcc" "-DCUDAToolkit_ROOT=${nvcc%/bin/nvcc}"); fi
 export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_GENERATOR=Ninja
 
-step() { echo "== $*"; }
+step() { echo "== $* (at $SECONDS s)"; }
 quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log" && return 1; }; }
 run_job() { (cd "$work" && "$1" run --device cpu examples/histogram/histogram.toml); }
 
@@ -59,7 +59,8 @@ consume subdirectory "-DSM5_SOURCE=$work/subdirectory/_deps/sm5-src" -DSM5_CUDA=
 consume download "-DSM5_SOURCE=$snapshot" -DSM5_CUDA=OFF
 
 options=(--config-settings build-dir=build-wheel)
-for option in "${cuda[@]}" -DSM5_{CUDA="$(cached SM5_CUDA)",WARNINGS_AS_ERRORS="$(cached SM5_WARNINGS_AS_ERRORS)"}; do
+for option in "${cuda[@]}" "-DCMAKE_CXX_COMPILER=$(cached CMAKE_CXX_COMPILER)" \
+  -DSM5_{CUDA="$(cached SM5_CUDA)",WARNINGS_AS_ERRORS="$(cached SM5_WARNINGS_AS_ERRORS)"}; do
   options+=(--config-settings "cmake.define.${option#-D}")
 done
 python3 -m venv "$work/venv"

@@ -11,7 +11,7 @@ Access::Access(Lowering& lowering, const Instruction& instruction)
       kind_(view_kind(lowering.program, memory_)),
       place_(lowering.place(memory_)),
       address_(graph_.region(place_.region).kind == RegionSpec::Kind::texture
-                   ? std::vector{locate_texel(lowering, instruction, place_)}
+                   ? Values{locate_texel(lowering, instruction, place_)}
                    : lowering.read(address_words(lowering.program, instruction))) {}
 
 std::array<Value, 4> Access::load(uint32_t components) {
@@ -19,7 +19,7 @@ std::array<Value, 4> Access::load(uint32_t components) {
   for (const uint32_t part : parts(components)) {
     const uint32_t first = by_word() ? std::countr_zero(part) : 0;
     const Action action{typed() ? Operation::load_texel : Operation::load, Opcode::mov, kNone, part >> first};
-    const std::vector<Value> loaded =
+    const Values loaded =
         lowering_.add(place_, action, {word(first, words_spanned(action.select))}, std::popcount(part));
     for (uint32_t component = 0, next = 0; component < 4; ++component) {
       if ((part >> component & 1) != 0) words[component] = loaded[next++];
@@ -28,17 +28,17 @@ std::array<Value, 4> Access::load(uint32_t components) {
   return words;
 }
 
-void Access::store(const std::vector<Value>& values) {
+void Access::store(const Values& values) {
   for (const uint32_t part : parts((1u << values.size()) - 1)) {
     const uint32_t first = std::countr_zero(part), count = std::popcount(part);
-    std::vector<Value> inputs{word(first, count)};
-    inputs.insert(inputs.end(), values.begin() + first, values.begin() + first + count);
+    Values inputs{word(first, count)};
+    inputs.append(std::span(values).subspan(first, count));
     lowering_.add(place_, {typed() ? Operation::store_texel : Operation::store, Opcode::mov, kNone, part >> first},
                   inputs, 0);
   }
 }
 
-std::vector<Value> Access::update(Opcode opcode, Value value, Value compare, uint32_t output_count) {
+Values Access::update(Opcode opcode, Value value, Value compare, uint32_t output_count) {
   return lowering_.add(place_, {Operation::atomic, opcode}, {word(0, 1), value, compare}, output_count);
 }
 

@@ -14,13 +14,13 @@ class Access {
 
   // The words that the mask names, each in its own place.
   std::array<Value, 4> load(uint32_t components);
-  void store(const std::vector<Value>& values);
-  std::vector<Value> update(Opcode opcode, Value value, Value compare, uint32_t output_count);
+  void store(const Values& values);
+  Values update(Opcode opcode, Value value, Value compare, uint32_t output_count);
 
   bool typed() const { return kind_ == ViewKind::typed; }
   const Place& place() const { return place_; }
   // A byte offset, an index and a byte offset, or a texel.
-  const std::vector<Value>& address() const { return address_; }
+  const Values& address() const { return address_; }
   // The texel, or the nth word of an access that spans so many. It is past the region's limit if it is dropped.
   Value unit(uint32_t nth, uint32_t span);
 
@@ -35,7 +35,7 @@ class Access {
   const Operand& memory_;
   ViewKind kind_;
   Place place_;
-  std::vector<Value> address_;
+  Values address_;
 };
 
 }  // namespace sm5::detail::cpu

@@ -2,18 +2,19 @@
 // or for the whole launch; what passes between blocks does so in slots.
 #pragma once
 
-#include <compare>
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <vector>
 
 #include "mapping/instruction_set.hpp"
+#include "mapping/short_vector.hpp"
 #include "sm5/kernels/descriptors.cuh"
 
 namespace sm5::detail::cpu {
 
 using Value = uint32_t;
+using Values = ShortVector<Value, 5>;
 using Slot = uint32_t;
 using BlockId = uint32_t;
 
@@ -58,14 +59,14 @@ struct Action {
   uint32_t sampler = kNone;  // a region too
 
   bool has_effect() const { return operation == Operation::store || operation >= Operation::store_texel; }
-  auto operator<=>(const Action&) const = default;
+  bool operator==(const Action&) const = default;
 };
 
 // If its region is a range, and then if its sampler is, the last inputs say which register of that.
 struct Node {
   Action action;
-  std::vector<Value> inputs;
-  std::vector<Value> outputs;
+  Values inputs;
+  Values outputs;
 };
 
 // What the executor supplies.
@@ -114,6 +115,8 @@ constexpr uint32_t identity_of(AtomicOp op) {
                                                       : 0;
 }
 
+using Successors = ShortVector<BlockId, 2>;
+
 struct Exit {
   enum class Kind : uint8_t { end, jump, branch, barrier };
 
@@ -124,10 +127,8 @@ struct Exit {
   bool closes_loop = false;
   bool may_wait = false;  // that loop could be waiting for another thread
 
-  std::vector<BlockId> successors() const {
-    return kind == Kind::end      ? std::vector<BlockId>{}
-           : kind == Kind::branch ? std::vector{target, otherwise}
-                                  : std::vector{target};
+  Successors successors() const {
+    return kind == Kind::end ? Successors{} : kind == Kind::branch ? Successors{target, otherwise} : Successors{target};
   }
 };
 

@@ -1,6 +1,7 @@
 #include "host/cpu/compiler/graph_builder.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "sm5/kernels/float.cuh"
 
@@ -9,6 +10,16 @@ namespace {
 
 // Each takes a row for the whole launch; past this many, computing again is cheaper than the cache misses.
 constexpr uint32_t kMostInvariantRows = 32;
+
+// Its high bits are the good ones.
+uint64_t hash_of(const Action& action, const Values& inputs) {
+  uint64_t hash = 0;
+  const auto mix = [&](uint32_t word) { hash = (std::rotl(hash, 26) ^ word) * 0x9e3779b97f4a7c15; };
+  mix(static_cast<uint32_t>(action.operation) << 16 | static_cast<uint32_t>(action.opcode));
+  mix(action.region ^ action.select << 16);
+  std::ranges::for_each(inputs, mix);
+  return hash;
+}
 
 }  // namespace
 
@@ -60,11 +71,14 @@ bool GraphBuilder::is_pure(const Action& action) const {
   return !action.has_effect() && (!loads || region(action.region).read_only);
 }
 
-std::vector<Value> GraphBuilder::add(const Action& action, std::vector<Value> inputs, uint32_t output_count) {
+Values GraphBuilder::add(const Action& action, Values inputs, uint32_t output_count) {
   const bool pure = is_pure(action);
-  Expression expression{action, inputs};
-  for (const auto* known : {&in_prologue_, &in_block_}) {
-    if (const auto found = known->find(expression); found != known->end()) return found->second;
+  const uint64_t hash = hash_of(action, inputs) >> (64 - kHashBits);
+  for (const auto& [nodes, position] :
+       {std::pair{&graph_.prologue, in_prologue_[hash]}, std::pair{&block().nodes, in_block_[hash]}}) {
+    if (!pure || position >= nodes->size()) continue;
+    const Node& earlier = (*nodes)[position];
+    if (earlier.action == action && earlier.inputs == inputs) return earlier.outputs;
   }
 
   const bool uniform = std::ranges::all_of(inputs, [&](Value value) { return info(value).uniform; });
@@ -73,10 +87,13 @@ std::vector<Value> GraphBuilder::add(const Action& action, std::vector<Value> in
                          (uniform || invariant_rows_ < kMostInvariantRows);
   if (invariant && !uniform) invariant_rows_ += output_count;
 
-  std::vector<Value> outputs(output_count);
-  for (Value& output : outputs) output = new_value({ValueInfo::Kind::result, 0, invariant, uniform});
-  (invariant ? graph_.prologue : block().nodes).push_back({action, std::move(inputs), outputs});
-  if (pure) (invariant ? in_prologue_ : in_block_).emplace(std::move(expression), outputs);
+  Values outputs;
+  while (outputs.size() < output_count) outputs.push_back(new_value({ValueInfo::Kind::result, 0, invariant, uniform}));
+  std::vector<Node>& nodes = invariant ? graph_.prologue : block().nodes;
+  (invariant ? in_prologue_ : in_block_)[hash] = static_cast<uint32_t>(nodes.size());
+  // Each time that a long block is moved it touches new pages, which costs more than lowering it.
+  if (nodes.size() == nodes.capacity() && nodes.size() >= 256) nodes.reserve(8 * nodes.size());
+  nodes.push_back({action, std::move(inputs), outputs});
   return outputs;
 }
 
@@ -89,7 +106,6 @@ void GraphBuilder::close(const Exit& exit, Label next) {
   block().exit = exit;
   label_blocks_[next.id] = static_cast<BlockId>(graph_.blocks.size());
   graph_.blocks.emplace_back();
-  in_block_.clear();
 }
 
 void GraphBuilder::place(Label label) { close({Exit::Kind::jump, label.id}, label); }

@@ -1,6 +1,7 @@
-// Builds a Graph block by block. It computes nothing twice in a block, and moves what is invariant to the prologue.
+// Builds a Graph block by block. It shares repeated work in a block, and moves what is invariant to the prologue.
 #pragma once
 
+#include <array>
 #include <map>
 #include <utility>
 #include <vector>
@@ -29,9 +30,9 @@ class GraphBuilder {
   Value read(Slot slot);
   void write(Slot slot, Value value) { block().writes[slot] = value; }
 
-  std::vector<Value> add(const Action& action, std::vector<Value> inputs, uint32_t output_count);
-  Value compute(const Action& action, std::vector<Value> inputs) { return add(action, std::move(inputs), 1)[0]; }
-  Value compute(Opcode opcode, std::vector<Value> inputs) { return compute({.opcode = opcode}, std::move(inputs)); }
+  Values add(const Action& action, Values inputs, uint32_t output_count);
+  Value compute(const Action& action, Values inputs) { return add(action, std::move(inputs), 1)[0]; }
+  Value compute(Opcode opcode, Values inputs) { return compute({.opcode = opcode}, std::move(inputs)); }
 
   Label label();
   // Starts a block, which the one before falls into.
@@ -46,7 +47,7 @@ class GraphBuilder {
   Graph finish(Slot slot_count) &&;
 
  private:
-  using Expression = std::pair<Action, std::vector<Value>>;
+  static constexpr uint32_t kHashBits = 12;
 
   Block& block() { return graph_.blocks.back(); }
   Value new_value(const ValueInfo& info);
@@ -57,8 +58,8 @@ class GraphBuilder {
   std::vector<BlockId> label_blocks_;
   std::map<uint32_t, Value> constants_;
   std::map<Input, Value> inputs_;
-  std::map<Expression, std::vector<Value>> in_block_;
-  std::map<Expression, std::vector<Value>> in_prologue_;
+  // By a hash, the position of a node that may do the same work. A collision only means computing it twice.
+  std::array<uint32_t, 1 << kHashBits> in_block_{}, in_prologue_{};
   uint32_t invariant_rows_ = 0;
 };
 

@@ -4,12 +4,13 @@
 namespace sm5::detail::cpu {
 namespace {
 
-std::vector<Value> read_arguments(Lowering& lowering, const Instruction& instruction, const Call& call) {
+Values read_arguments(Lowering& lowering, const Instruction& instruction, const Call& call) {
   const Role role = instruction.info().roles.back();
   const bool reads_floats = role == Role::f32 || (role >= Role::f32x2 && role <= Role::f32x4);
-  std::vector<Value> values;
-  for (const std::vector<SourceWord>& argument : call.arguments) {
-    for (Value value : lowering.read(argument)) {
+  Values values;
+  for (const Argument& argument : call.arguments) {
+    for (const SourceWord& word : argument) {
+      Value value = lowering.read(word);
       // Flushed once in the prologue, a constant lets the operation skip that work in every lane.
       const ValueInfo& known = lowering.graph.info(value);
       if (reads_floats && known.invariant && !known.flushed)
@@ -20,10 +21,9 @@ std::vector<Value> read_arguments(Lowering& lowering, const Instruction& instruc
   return values;
 }
 
-Value compute_word(GraphBuilder& graph, const Instruction& instruction, const std::vector<Value>& arguments,
-                   uint32_t result) {
+Value compute_word(GraphBuilder& graph, const Instruction& instruction, const Values& arguments, uint32_t result) {
   if (instruction.info().roles[0] == Role::dst_f64) {
-    std::vector<Value> words =
+    Values words =
         instruction.opcode == Opcode::dmov ? arguments : graph.add({.opcode = instruction.opcode}, arguments, 2);
     if (instruction.saturates()) words = graph.add({Operation::dsaturate}, words, 2);
     return words[result];
@@ -37,10 +37,10 @@ Value compute_word(GraphBuilder& graph, const Instruction& instruction, const st
 }  // namespace
 
 void lower_arithmetic(Lowering& lowering, const Instruction& instruction) {
-  std::vector<TargetWord> targets;
-  std::vector<Value> values;
+  ShortVector<TargetWord, 4> targets;
+  Values values;
   for (const Call& call : scalarize(instruction)) {
-    const std::vector<Value> arguments = read_arguments(lowering, instruction, call);
+    const Values arguments = read_arguments(lowering, instruction, call);
     for (const TargetWord& target : call.targets) {
       targets.push_back(target);
       values.push_back(compute_word(lowering.graph, instruction, arguments, target.result));

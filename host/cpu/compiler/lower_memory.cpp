@@ -7,7 +7,7 @@ namespace {
 
 void write_everywhere(Lowering& lowering, const Instruction& instruction, Value value) {
   const std::vector<TargetWord> targets = swizzled_targets(instruction, {});
-  lowering.write(targets, std::vector<Value>(targets.size(), value));
+  lowering.write(targets, Values(targets.size(), value));
 }
 
 }  // namespace
@@ -18,7 +18,7 @@ void lower_load(Lowering& lowering, const Instruction& instruction) {
 
 void lower_store(Lowering& lowering, const Instruction& instruction) {
   Access access(lowering, instruction);
-  std::vector<Value> values(access.typed() ? 4 : std::popcount(memory_operand(instruction).mask));
+  Values values(access.typed() ? 4 : std::popcount(memory_operand(instruction).mask));
   for (uint32_t i = 0; i < values.size(); ++i) values[i] = lowering.read(source_word(instruction, Role::any, i));
   access.store(values);
 }
@@ -37,8 +37,7 @@ void lower_atomic(Lowering& lowering, const Instruction& instruction) {
   const bool returns = is_destination(instruction.info().roles[0]);
   const Value compare = lowering.read(source_word(instruction, Role::scalar_u32));
   const Value value = compares ? lowering.read(source_word(instruction, Role::scalar_u32, 0, 1)) : compare;
-  const std::vector<Value> old =
-      Access(lowering, instruction).update(instruction.opcode, value, compare, returns ? 1 : 0);
+  const Values old = Access(lowering, instruction).update(instruction.opcode, value, compare, returns ? 1 : 0);
   if (returns) write_everywhere(lowering, instruction, old[0]);
 }
 

@@ -11,7 +11,7 @@ Value read_or(Lowering& lowering, const MaybeWord& word, uint32_t otherwise) {
 }
 
 // As the four words of a Register.
-void append_register(Lowering& lowering, const std::vector<SourceWord>& words, std::vector<Value>& values) {
+void append_register(Lowering& lowering, const std::vector<SourceWord>& words, Values& values) {
   for (size_t i = 0; i < 4; ++i)
     values.push_back(i < words.size() ? lowering.read(words[i]) : lowering.graph.constant(0));
 }
@@ -28,7 +28,7 @@ Value offset_along(Lowering& lowering, const SampleOperands& operands, size_t ax
 Value locate_texel(Lowering& lowering, const Instruction& instruction, const Place& place) {
   GraphBuilder& graph = lowering.graph;
   const TexelOperands operands = texel_operands(instruction, graph.region(place.region).shape);
-  std::vector<Value> words;
+  Values words;
   for (size_t i = 0; i < operands.words.size(); ++i) {
     words.push_back(read_or(lowering, operands.words[i], 0));
     if (operands.offsets[i] != 0)
@@ -43,12 +43,12 @@ void lower_sample(Lowering& lowering, const Instruction& instruction) {
   const Place texture = lowering.place(memory_operand(instruction)),
               sampler = lowering.place(*instruction.find(Role::sampler));
   const SampleOperands operands = sample_operands(instruction, lowering.graph.region(texture.region).shape);
-  std::vector<Value> inputs;
+  Values inputs;
   append_register(lowering, operands.point, inputs);
 
   Value lod = read_or(lowering, operands.lod, operands.result == gathered ? operands.channel : 0);
   if (!operands.ddx.empty()) {
-    std::vector<Value> gradients = inputs;
+    Values gradients = inputs;
     append_register(lowering, operands.ddx, gradients);
     append_register(lowering, operands.ddy, gradients);
     lod = lowering.add(texture, {Operation::level}, gradients, 1, sampler)[0];
@@ -56,8 +56,7 @@ void lower_sample(Lowering& lowering, const Instruction& instruction) {
   if (operands.result == level)
     return lowering.write_loaded(instruction, lowering.add(texture, {Operation::lod}, {lod}, 2, sampler));
 
-  inputs.insert(inputs.end(),
-                {lod, read_or(lowering, operands.bias, 0), read_or(lowering, operands.least_lod, Level{}.least)});
+  inputs.append(Values{lod, read_or(lowering, operands.bias, 0), read_or(lowering, operands.least_lod, Level{}.least)});
   for (size_t axis = 0; axis < 3; ++axis) inputs.push_back(offset_along(lowering, operands, axis));
   inputs.push_back(read_or(lowering, operands.reference, 0));
   const Action action{.operation = operands.result == gathered ? Operation::gather : Operation::sample,
@@ -80,15 +79,14 @@ void lower_texture_query(Lowering& lowering, const Instruction& instruction) {
                             : lowering.add(lowering.place(texture), {Operation::samples}, {}, 1)[0];
   lowering.write_loaded(instruction, instruction.opcode == Opcode::samplepos
                                          ? graph.add({Operation::samplepos}, {samples, scalar()}, 2)
-                                         : std::vector{type == 0 ? graph.compute(Opcode::utof, {samples}) : samples});
+                                         : Values{type == 0 ? graph.compute(Opcode::utof, {samples}) : samples});
 }
 
 void lower_derivative(Lowering& lowering, const Instruction& instruction) {
   const DerivativeKind kind = derivative_kind(instruction.opcode);
   const Action action{.operation = Operation::derivative, .select = (kind.along_y ? 1u : 0u) | (kind.fine ? 2u : 0u)};
   const std::vector<TargetWord> targets = swizzled_targets(instruction, {0, 1, 2, 3});
-  std::vector<Value> values;
-  values.reserve(targets.size());
+  Values values;
   for (const TargetWord& target : targets)
     values.push_back(
         lowering.graph.compute(action, {lowering.read(source_word(instruction, Role::f32, target.result))}));

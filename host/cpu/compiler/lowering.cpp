@@ -88,8 +88,7 @@ Place Lowering::counter_place(const Operand& uav) {
   return {entry->second, records.selector};
 }
 
-std::vector<Value> Lowering::add(const Place& place, Action action, std::vector<Value> inputs, uint32_t output_count,
-                                 const Place& sampler) {
+Values Lowering::add(const Place& place, Action action, Values inputs, uint32_t output_count, const Place& sampler) {
   action.region = place.region;
   action.sampler = sampler.region;
   for (const Value selector : {place.selector, sampler.selector}) {
@@ -177,16 +176,15 @@ Value Lowering::read(const SourceWord& word) {
   return value;
 }
 
-std::vector<Value> Lowering::read(const std::vector<SourceWord>& words) {
-  std::vector<Value> values;
-  values.reserve(words.size());
+Values Lowering::read(const std::vector<SourceWord>& words) {
+  Values values;
   for (const SourceWord& word : words) values.push_back(read(word));
   return values;
 }
 
 void Lowering::write_loaded(const Instruction& instruction, std::span<const Value> result) {
   std::vector<TargetWord> targets = loaded_targets(instruction);
-  std::vector<Value> values;
+  Values values;
   for (const TargetWord& target : targets) {
     const Value word = target.result < result.size() ? result[target.result] : graph.constant(0);
     values.push_back(instruction.saturates() ? graph.compute({Operation::saturate}, {word}) : word);
@@ -198,9 +196,8 @@ void Lowering::write_loaded(const Instruction& instruction, std::span<const Valu
   write(targets, values);
 }
 
-void Lowering::write(const std::vector<TargetWord>& targets, const std::vector<Value>& values, Bank bank) {
-  std::vector<Value> words;
-  words.reserve(targets.size());
+void Lowering::write(std::span<const TargetWord> targets, const Values& values, Bank bank) {
+  Values words;
   for (const TargetWord& target : targets) {
     words.push_back(slot(*target.operand, target.component, bank)
                         ? kNone

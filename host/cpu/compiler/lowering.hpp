@@ -33,9 +33,9 @@ class Lowering {
   Lowering(const Program& source, BatchShape shape);
 
   Value read(const SourceWord& word);
-  std::vector<Value> read(const std::vector<SourceWord>& words);
+  Values read(const std::vector<SourceWord>& words);
   // Every target's index is read before any is written.
-  void write(const std::vector<TargetWord>& targets, const std::vector<Value>& values, Bank bank = Bank::values);
+  void write(std::span<const TargetWord> targets, const Values& values, Bank bank = Bank::values);
   Value read_register(const Operand& operand, uint32_t component, Bank bank = Bank::values);
   Value index(const Index& index);
 
@@ -48,8 +48,7 @@ class Lowering {
 
   Place place(const Operand& operand);
   Place counter_place(const Operand& uav);
-  std::vector<Value> add(const Place& place, Action action, std::vector<Value> inputs, uint32_t output_count,
-                         const Place& sampler = {});
+  Values add(const Place& place, Action action, Values inputs, uint32_t output_count, const Place& sampler = {});
   // Where `span` words of a structure start in its region, or a word outside that.
   Value locate(const Place& place, Value index, Value byte_offset, uint32_t span);
 

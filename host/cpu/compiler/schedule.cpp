@@ -4,7 +4,7 @@
 #include <span>
 
 #include "host/cpu/compiler/lowering.hpp"
-#include "host/cpu/native/native.hpp"
+#include "host/cpu/compiler/variable_rows.hpp"
 #include "host/cpu/plan.hpp"
 #include "host/cpu/reductions.hpp"
 
@@ -17,6 +17,7 @@ bool works_in_place(const Action& action) { return action.operation <= Operation
 // As std::stable_partition, for which Clang warns of a deprecated call inside libstdc++ 12.
 template <class Item, class Test>
 void move_to_front(std::span<Item> items, const Test& test) {
+  if (std::ranges::is_partitioned(items, test)) return;
   std::vector<Item> front, back;
   for (Item& item : items) (test(item) ? front : back).push_back(std::move(item));
   std::ranges::move(back, std::ranges::move(front, items.begin()).out);
@@ -32,7 +33,7 @@ class Scheduler {
   void run() {
     if (std::ranges::any_of(graph_.regions, &RegionSpec::is_range))
       std::ranges::generate(plan_.spare_rows, [&] { return new_row(false); });
-    for (const VariableInfo& variable : variables_.info) variable_rows_.push_back(new_row(variable.uniform));
+    place_variables();
     for (BlockId id = 0; id < graph_.blocks.size(); ++id) {
       copy_overwritten_reads(graph_.blocks[id], variables_.blocks[id]);
       gather_uniform_work(graph_.blocks[id], variables_.blocks[id]);
@@ -47,6 +48,8 @@ class Scheduler {
   }
 
  private:
+  using Rows = ShortVector<Row, 6>;
+
   struct Place {
     std::optional<Row> row;
     uint32_t last_use = 0;      // the position of a node in its block
@@ -60,6 +63,15 @@ class Scheduler {
       throw Error(ErrorCode::out_of_memory, "the shader keeps too many values for the CPU device");
     plan_.row_words += uniform ? kWarp : graph_.shape.row_words;
     return row;
+  }
+
+  void place_variables() {
+    const std::vector<Variable> owners = find_row_owners(graph_, variables_);
+    variable_rows_.resize(owners.size());
+    for (Variable each = 0; each < owners.size(); ++each) {
+      if (owners[each] == each) variable_rows_[each] = new_row(variables_.info[each].uniform);
+    }
+    for (Variable each = 0; each < owners.size(); ++each) variable_rows_[each] = variable_rows_[owners[each]];
   }
 
   // The row last freed is the likeliest to be in the cache.
@@ -127,9 +139,9 @@ class Scheduler {
                   [&](const Transfer& write) { return !variables_.info[write.variable].uniform; });
   }
 
-  Step make_step(const Action& action, const std::vector<Row>& rows, size_t input_count, bool flushed) {
-    Row* stored = plan_.operands.emplace_back(std::make_unique<Row[]>(rows.size())).get();
-    std::ranges::copy(rows, stored);
+  Step make_step(const Action& action, const Rows& rows, size_t input_count, bool flushed) {
+    Row* stored = std::pmr::polymorphic_allocator<Row>(plan_.operands.get()).allocate(rows.size());
+    std::ranges::uninitialized_copy(rows, std::span(stored, rows.size()));
     const bool has_outputs = rows.size() > input_count;
     const StepChoice choice{action, flushed, action.region != kNone ? &graph_.regions[action.region] : nullptr};
     const bool is_policys = action.operation == Operation::probe || action.operation == Operation::derive;
@@ -149,8 +161,7 @@ class Scheduler {
   }
 
   Step make_step(const Node& node) {
-    std::vector<Row> rows;
-    rows.reserve(node.inputs.size() + node.outputs.size());
+    Rows rows;
     for (const Value value : node.inputs) rows.push_back(row(value));
     for (const Value value : node.outputs) rows.push_back(row(value));
     const bool flushed = std::ranges::all_of(node.inputs, [&](Value input) { return graph_.values[input].flushed; });
@@ -193,6 +204,8 @@ class Scheduler {
   PlannedBlock schedule(const Block& block, const BlockVariables& variables) {
     note_uses(block, variables);
     PlannedBlock planned{{}, block.exit, {}};
+    planned.steps.reserve(block.nodes.size() + variables.writes.size());
+    planned.actions.reserve(planned.steps.capacity());
     for (uint32_t position = 0; position < block.nodes.size(); ++position) {
       const Node& node = block.nodes[position];
       if (works_in_place(node.action)) {
@@ -242,9 +255,7 @@ Plan make_plan(const Program& program, InstructionSet instruction_set, std::uniq
     plan.denormals_are_zeros = std::ranges::none_of(program.instructions, [](const Instruction& instruction) {
       return instruction.find(Role::f64) != nullptr || instruction.find(Role::dst_f64) != nullptr;
     });
-    join_steps(plan, instruction_set);
   }
-  for (PlannedBlock& block : plan.blocks) block.actions = {};
   return plan;
 }
 

@@ -103,7 +103,7 @@ class Analysis {
   }
 
   // Any block up to the last target may run next, with the lanes of all later ones waiting.
-  void leave(BlockId id, const std::vector<BlockId>& targets) {
+  void leave(BlockId id, const Successors& targets) {
     std::set<BlockId> occupied = frontiers_[id];
     occupied.insert(targets.begin(), targets.end());
     const BlockId last = targets.empty() ? kNone : std::ranges::max(targets);

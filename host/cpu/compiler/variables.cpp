@@ -48,23 +48,23 @@ LiveSlots find_live_slots(const Graph& graph, const Predecessors& predecessors) 
 }
 
 void remove_dead_nodes(std::vector<Node>& nodes, std::vector<bool>& used) {
-  std::vector<Node> kept;
+  auto kept = nodes.rbegin();
   for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
     if (std::ranges::none_of(node->outputs, [&](Value output) { return used[output]; })) {
       if (!node->action.has_effect()) continue;
-      node->outputs.clear();
+      node->outputs = {};
     }
     for (const Value input : node->inputs) used[input] = true;
-    kept.push_back(std::move(*node));
+    if (kept != node) *kept = std::move(*node);
+    ++kept;
   }
-  std::ranges::reverse(kept);
-  nodes = std::move(kept);
+  nodes.erase(nodes.begin(), kept.base());
 }
 
 void remove_dead_code(Graph& graph, const LiveSlots& live) {
   std::vector<bool> used(graph.values.size());
   for (Block& block : graph.blocks) {
-    const std::vector<BlockId> successors = block.exit.successors();
+    const Successors successors = block.exit.successors();
     std::erase_if(block.writes, [&](const auto& write) {
       return std::ranges::none_of(successors,
                                   [&](BlockId next) { return std::ranges::binary_search(live[next], write.first); });

@@ -152,6 +152,7 @@ void join_steps(Plan& plan, InstructionSet instruction_set) {
       if (piece.joined) steps.back().run = reinterpret_cast<StepFunction>(start + holder.labelOffsetFromBase(*entry++));
     }
     block.steps = std::move(steps);
+    block.actions = std::vector<Action>();
     block.gives_truths = blocks[id].gives_truths;
   }
 }

@@ -59,7 +59,7 @@ INSTANTIATE_TEST_SUITE_P(, MachineCode, testing::Values(Target::avx2, Target::av
 
 TEST_P(MachineCode, GivesTheInterpretersBits) {
   std::mt19937 random(8);
-  constexpr uint32_t kThreads = 1024;
+  constexpr uint32_t kThreads = 4096;  // enough for a long shader to get machine code
   Words inputs;
   for (uint32_t thread = 0; thread < kThreads; ++thread) {
     const bool pairs = thread < kEdges.size() * kEdges.size();

@@ -109,6 +109,16 @@ TEST(Plan, NestedLoopsDoNotMultiplyTheirCopies) {
   EXPECT_LT(steps_at_depth(32), 2 * steps_at_depth(2));
 }
 
+TEST(Plan, RowsDoNotGrowWithTheNumberOfBranches) {
+  const auto row_words = [](int branches) {
+    std::string body = "mov r0.x, vThreadID.x\n";
+    for (int each = 0; each < branches; ++each)
+      body += "imul null, r0.y, r0.x, r0.x\nif_nz r0.x\niadd r0.y, r0.y, r0.x\nendif\nbfrev r0.x, r0.y\n";
+    return plan_of(body + "store_structured u0.x, l(0), l(0), r0.x").row_words;
+  };
+  EXPECT_EQ(row_words(500), row_words(10));
+}
+
 TEST(Plan, SmallGroupsShareABatch) {
   EXPECT_GT(plan_of("ret", "1").shape.groups, 32);
   EXPECT_EQ(plan_of("ret", "1024").shape.groups, 1);
