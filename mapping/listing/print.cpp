@@ -23,9 +23,10 @@ std::string mask_letters(uint32_t mask) {
   return letters;
 }
 
-std::string print_components(const Operand& operand) {
+// Bytecode can have a swizzle where a listing has only masks. It means nothing there, and stands for its components.
+std::string print_components(const Operand& operand, Role role) {
   if (operand.component_count != 4) return "";
-  if (operand.selection == Selection::mask)
+  if (operand.selection == Selection::mask || role == Role::memory || role == Role::declared)
     return operand.mask == 0 ? "" : fmt::format(".{}", mask_letters(operand.mask));
   std::string letters = ".";
   for (const uint8_t component : operand.swizzle) letters += kComponentLetters[component];
@@ -94,7 +95,7 @@ std::string print_operand(const Program& program, const Operand& operand, Role r
   const bool declared = role == Role::declared;
   std::string text =
       is_immediate(operand.type) ? print_immediate(operand, role) : print_name_and_indices(program, operand, declared);
-  if (!is_immediate(operand.type) && !(declared && is_bindable(operand.type))) text += print_components(operand);
+  if (!is_immediate(operand.type) && !(declared && is_bindable(operand.type))) text += print_components(operand, role);
   if (operand.absolute) text = fmt::format("|{}|", text);
   if (operand.negate) text = fmt::format("-{}", text);
   if (operand.min_precision != 0) text += fmt::format(" {{{}}}", name_of(precision_names(), operand.min_precision));

@@ -2,11 +2,14 @@ if(NOT SM5_CUDA)
   return()
 endif()
 
-# Users keep generated files, so what release 0.1 wrote must go on compiling and running. Never regenerate these two.
-configure_file(release_0_1.cu.frozen release_0_1.cu COPYONLY)
-configure_file(release_0_1.hpp.frozen release_0_1.hpp COPYONLY)
+# Users keep generated files, so what a release wrote must go on compiling and running. Never regenerate these.
+foreach(name IN ITEMS release_0_1 fast_paths)
+  configure_file(${name}.cu.frozen ${name}.cu COPYONLY)
+  configure_file(${name}.hpp.frozen ${name}.hpp COPYONLY)
+  list(APPEND frozen ${CMAKE_CURRENT_BINARY_DIR}/${name}.cu)
+endforeach()
 
-sm5_add_device_test(ahead_of_time_test SOURCES launch_test.cpp texture_kernel.cu ${CMAKE_CURRENT_BINARY_DIR}/release_0_1.cu)
+sm5_add_device_test(ahead_of_time_test SOURCES launch_test.cpp texture_kernel.cu ${frozen})
 target_include_directories(ahead_of_time_test_objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 sm5_add_shader(ahead_of_time_test_objects survey.dxbc)
 sm5_add_shader(ahead_of_time_test_objects ${PROJECT_SOURCE_DIR}/docs/examples/histogram/histogram.dxbc NAME count_values)

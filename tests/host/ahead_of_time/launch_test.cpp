@@ -1,6 +1,7 @@
 // Shaders that were translated ahead of time, called from a file that the host compiler builds.
 #include "count_values.hpp"
 #include "cube_and_compare.hpp"
+#include "fast_paths.hpp"
 #include "release_0_1.hpp"
 #include "shader_model_5_1_ranges.hpp"
 #include "survey.hpp"
@@ -38,6 +39,16 @@ SM5_ON_THE_CUDA_DEVICE(AheadOfTime);
 TEST_P(AheadOfTime, AShaderTakesEachKindOfBinding) { expect_survey(launch_survey); }
 
 TEST_P(AheadOfTime, WhatAnEarlierReleaseGeneratedStillRuns) { expect_survey(launch_release_0_1); }
+
+TEST_P(AheadOfTime, StoredCodeWithWideAccessesAndAggregationStillRuns) {
+  using Four = std::array<float, 4>;
+  const auto given = device().buffer(std::vector<Four>{{5, 2, 7, 8}, {1, 4, 0, 9}}), results = device().buffer<Four>(2);
+  const auto levels = device().buffer(std::vector<uint8_t>{200, 30, 255, 255});
+  const auto peak = device().buffer<uint>(1);
+  ASSERT_EQ(launch_fast_paths(1, given, levels.typed_view(Format::R8_UINT), results, peak), cudaSuccess);
+  EXPECT_THAT(results.read(), ElementsAre(Four{3, 2, 7, 8}, Four{-3, 4, 0, 9}));
+  EXPECT_THAT(peak.read(), ElementsAre(200));
+}
 
 TEST_P(AheadOfTime, AShaderTakesTexturesAndSamplers) {
   const DeviceTexture depth({Format::R32_FLOAT, 2, 2}, device().buffer(std::vector{0.1f, 0.3f, 0.5f, 0.7f}));
