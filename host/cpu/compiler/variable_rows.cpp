@@ -26,8 +26,9 @@ std::vector<Span> find_spans(const Graph& graph, const Variables& variables) {
   }
   // Lanes that have left a loop keep their values while the others go round again.
   for (Span& span : spans) {
-    auto jump = std::ranges::lower_bound(jumps_back, std::pair{span.last, BlockId{0}});
-    while (jump != jumps_back.begin() && (--jump)->first >= span.first) span.first = std::min(span.first, jump->second);
+    auto jump = std::reverse_iterator(std::ranges::lower_bound(jumps_back, std::pair{span.last, BlockId{0}}));
+    for (; jump != jumps_back.rend() && jump->first >= span.first; ++jump)
+      span.first = std::min(span.first, jump->second);
   }
   return spans;
 }
