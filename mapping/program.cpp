@@ -29,9 +29,13 @@ std::string register_name(RegisterType type, uint32_t slot, uint32_t space) {
   return space == 0 ? fmt::format("{}{}", prefix, slot) : fmt::format("{}{}_space{}", prefix, slot, space);
 }
 
+const char* supplied_name(Supplied what) {
+  constexpr std::array kNames{"", "extent", "inputs", "outputs", "patch_constants", "domain_points"};
+  return kNames[static_cast<size_t>(what)];
+}
+
 std::string register_name(const Resource& resource) {
-  constexpr std::array kSupplied{"", "extent", "inputs", "outputs", "patch_constants", "domain_points"};
-  if (resource.supplied != Supplied::nothing) return kSupplied[static_cast<size_t>(resource.supplied)];
+  if (resource.supplied != Supplied::nothing) return supplied_name(resource.supplied);
   return register_name(resource.type, resource.first_slot, resource.space);
 }
 

@@ -144,6 +144,7 @@ const char* stage_name(Stage stage);
 // "t0", "cb3"; outside space 0, "u2_space1".
 std::string register_name(RegisterType type, uint32_t slot, uint32_t space = 0);
 
+const char* supplied_name(Supplied what);
 // Its first register, or the name of what is supplied.
 std::string register_name(const Resource& resource);
 

@@ -25,7 +25,7 @@ Descriptor unbound_descriptor(const Resource& resource) {
 }  // namespace
 
 void Binder::bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings,
-                  std::span<const Binding> supplied) {
+                  std::span<const SuppliedBinding> supplied) {
   check_feature_level(program, device.feature_level);
   slots_.clear();
   constants_.clear();
@@ -33,9 +33,8 @@ void Binder::bind(const DeviceState& device, const Program& program, std::span<c
     if (const auto at = find_binding(program, Access::name(binding))) add(device, program, *at, binding);
   }
   const std::vector<Resource>& resources = program.declarations.resources;
-  for (const Binding& binding : supplied) {
-    const auto found = std::ranges::find_if(
-        resources, [&](const Resource& each) { return register_name(each) == Access::name(binding); });
+  for (const auto& [what, binding] : supplied) {
+    const auto found = std::ranges::find(resources, what, &Resource::supplied);
     if (found != resources.end()) add(device, program, {static_cast<size_t>(found - resources.begin())}, binding);
   }
   check_repeats(program);

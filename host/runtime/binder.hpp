@@ -12,12 +12,21 @@
 
 namespace sm5::detail {
 
+struct SuppliedBinding {
+  template <class Value>
+  SuppliedBinding(Supplied supplied, Value value)
+      : what(supplied), binding(supplied_name(supplied), std::move(value)) {}
+
+  Supplied what;
+  Binding binding;
+};
+
 // Turns a dispatch's bindings into descriptors. A device keeps one, so that a warm dispatch allocates nothing.
 class Binder {
  public:
-  // Checks the bindings, and touches no device memory. Those in `supplied` have the names of what a stage is supplied.
+  // Checks the bindings, and touches no device memory.
   void bind(const DeviceState& device, const Program& program, std::span<const Binding> bindings,
-            std::span<const Binding> supplied = {});
+            std::span<const SuppliedBinding> supplied = {});
   // For the last bind(), one for each of the program's resources. Uploads the constants and tables that came with it.
   std::span<const Descriptor> descriptors(const Program& program, Backend& backend);
 

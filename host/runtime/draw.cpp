@@ -54,15 +54,15 @@ Counts count(const Program& program, const Invocations& invocations) {
   return {threads, uint64_t{patches} * layout.input_points, threads, static_cast<uint32_t>(domain.size())};
 }
 
-void supply(DrawPlan& plan, const char* name, const std::optional<DeviceBuffer>& buffer, uint64_t records,
+void supply(DrawPlan& plan, Supplied what, const std::optional<DeviceBuffer>& buffer, uint64_t records,
             uint32_t registers) {
   const uint64_t count = records * registers;
   if (!buffer || count == 0) return;
   if (buffer->size_bytes() / kConstantBytes < count) {
-    fail(kInvalid, "the {} take {} bytes ({} times {} registers of 16), but their buffer has {}", name,
+    fail(kInvalid, "the {} take {} bytes ({} times {} registers of 16), but their buffer has {}", supplied_name(what),
          count * kConstantBytes, records, registers, buffer->size_bytes());
   }
-  plan.supplied.emplace_back(name, buffer->structured_view(kConstantBytes, 0, count));
+  plan.supplied.emplace_back(what, buffer->structured_view(kConstantBytes, 0, count));
 }
 
 Constants padded_points(const std::vector<std::array<float, 3>>& points) {
@@ -96,14 +96,15 @@ DrawPlan plan_draw(const Program& program, const Invocations& invocations, const
 
   const auto groups = static_cast<uint32_t>((counts.threads + kStageGroupThreads - 1) / kStageGroupThreads);
   DrawPlan plan{{std::min(groups, kStageGroupsInRow), (groups + kStageGroupsInRow - 1) / kStageGroupsInRow}};
-  plan.supplied.emplace_back("extent", constants(StageExtent{static_cast<uint32_t>(counts.threads), counts.width,
-                                                             counts.height, (counts.width + 1) / 2}));
-  supply(plan, "inputs", buffers.inputs, counts.input_records, layout.input_registers);
-  supply(plan, "outputs", buffers.outputs, counts.output_records, layout.output_registers);
+  plan.supplied.emplace_back(Supplied::extent,
+                             constants(StageExtent{static_cast<uint32_t>(counts.threads), counts.width, counts.height,
+                                                   (counts.width + 1) / 2}));
+  supply(plan, Supplied::inputs, buffers.inputs, counts.input_records, layout.input_registers);
+  supply(plan, Supplied::outputs, buffers.outputs, counts.output_records, layout.output_registers);
   if (stage == Stage::domain) {
     const auto& patches = std::get<Patches>(invocations);
-    supply(plan, "patch_constants", buffers.patch_constants, patches.count, layout.patch_constant_registers);
-    plan.supplied.emplace_back("domain_points", padded_points(patches.domain));
+    supply(plan, Supplied::patch_constants, buffers.patch_constants, patches.count, layout.patch_constant_registers);
+    plan.supplied.emplace_back(Supplied::domain_points, padded_points(patches.domain));
   }
   return plan;
 } catch (const Error& error) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "host/runtime/binder.hpp"
 #include "mapping/program.hpp"
 #include "sm5/device.hpp"
 
@@ -10,7 +11,7 @@ namespace sm5::detail {
 
 struct DrawPlan {
   Groups groups;
-  std::vector<Binding> supplied;
+  std::vector<SuppliedBinding> supplied;
 };
 
 // Throws unless the invocations and the buffers fit the shader.
