@@ -36,7 +36,9 @@ class CpuKernel final : public Kernel {
       : plan_(std::move(plan)), instruction_set_(instruction_set), pool_(pool), executors_(pool.size()) {
     size_t steps = 0;
     for (const PlannedBlock& block : plan_.blocks) steps += block.steps.size();
-    if (steps <= kMostStepsToJoinAtOnce) count_threads(kThreadsBeforeJoining);
+    // With a loop, the number of threads says nothing of the work.
+    const bool loops = std::ranges::any_of(plan_.blocks, [](const auto& block) { return block.exit.closes_loop; });
+    if (loops || steps <= kMostStepsToJoinAtOnce) count_threads(kThreadsBeforeJoining);
   }
 
   LaunchOutcome launch(const Launch& launch) override {

@@ -43,7 +43,7 @@ struct Plan {
   std::unique_ptr<Policy> policy;  // or null
   // What the steps point into.
   std::unique_ptr<std::pmr::monotonic_buffer_resource> operands =
-      std::make_unique<std::pmr::monotonic_buffer_resource>();
+      std::make_unique<std::pmr::monotonic_buffer_resource>(std::pmr::new_delete_resource());
 };
 
 Plan make_plan(const Program& program, InstructionSet instruction_set, std::unique_ptr<Policy> policy = nullptr);

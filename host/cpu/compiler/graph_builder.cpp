@@ -92,7 +92,7 @@ Values GraphBuilder::add(const Action& action, Values inputs, uint32_t output_co
   std::vector<Node>& nodes = invariant ? graph_.prologue : block().nodes;
   (invariant ? in_prologue_ : in_block_)[hash] = static_cast<uint32_t>(nodes.size());
   // Each time that a long block is moved it touches new pages, which costs more than lowering it.
-  if (nodes.size() == nodes.capacity() && nodes.size() >= 256) nodes.reserve(8 * nodes.size());
+  if (nodes.size() == nodes.capacity() && nodes.size() >= 256 && nodes.size() < 16384) nodes.reserve(8 * nodes.size());
   nodes.push_back({action, std::move(inputs), outputs});
   return outputs;
 }
