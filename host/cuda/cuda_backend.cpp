@@ -39,6 +39,15 @@ class CudaBackend final : public Backend {
 
   cudaStream_t stream() const override { return queue_.stream; }
 
+  // Pinned, so that a running kernel sees the host's store with no call to CUDA.
+  std::shared_ptr<std::atomic<bool>> make_stop_flag() override {
+    const DeviceScope scope(queue_.ordinal);
+    void* memory = nullptr;
+    SM5_CUDA_CALL(cudaHostAlloc, &memory, sizeof(std::atomic<bool>), cudaHostAllocMapped);
+    emit_options_.polls = true;
+    return {new (memory) std::atomic<bool>(false), PinnedMemoryDeleter{queue_.ordinal}};
+  }
+
   std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) override {
     return make_cuda_kernel(*this, queue_, device_.target, *program, emit_options_);
   }

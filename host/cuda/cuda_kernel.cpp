@@ -60,19 +60,22 @@ class PlainKernel final : public Kernel {
   Module module_;
 };
 
-// Its loops watch the clock, and the host watches it between parts of the grid.
+// Its loops watch the clock and the stop flag, and the host watches them between parts of the grid.
 class PollingKernel final : public Kernel {
  public:
   PollingKernel(Backend& backend, CudaQueue queue, const std::string& image, const Declarations& declarations)
       : backend_(backend),
         state_(backend.allocate(sizeof(WatchdogState))),
         module_(queue, image, declarations.group_size),
-        groups_per_part_(kThreadsPerPart / declarations.group_threads()) {}
+        group_threads_(declarations.group_threads()) {}
 
   LaunchOutcome launch(const Launch& launch) override {
-    backend_.synchronize();  // earlier work on the stream is not this dispatch's time
-    const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(launch.timeout.value());
-    const Extent step = part_size(launch.groups);
+    auto deadline = Clock::time_point::max();
+    if (launch.timeout) {
+      backend_.synchronize();  // earlier work on the stream is not this dispatch's time
+      deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(*launch.timeout);
+    }
+    const Extent step = part_size(launch.groups, launch.timeout ? kThreadsPerTimedPart : kThreadsPerPart);
     for (uint32_t z = 0; z < launch.groups[2]; z += step[2]) {
       for (uint32_t y = 0; y < launch.groups[1]; y += step[1]) {
         for (uint32_t x = 0; x < launch.groups[0]; x += step[0]) {
@@ -86,12 +89,15 @@ class PollingKernel final : public Kernel {
  private:
   using Clock = std::chrono::steady_clock;
   // Enough to fill any GPU several times over.
-  static constexpr uint32_t kThreadsPerPart = 1 << 20;
+  static constexpr uint32_t kThreadsPerTimedPart = 1 << 20;
+  // An interrupt can wait longer, and the gaps between parts then cost next to nothing.
+  static constexpr uint32_t kThreadsPerPart = 1 << 26;
+  static_assert(sizeof(std::atomic<bool>) == sizeof(bool));
 
   // Whole rows before columns and whole planes before depth, so that groups still start in increasing order.
-  Extent part_size(const Extent& groups) const {
+  Extent part_size(const Extent& groups, uint32_t threads) const {
     Extent size{};
-    uint32_t room = groups_per_part_;
+    uint32_t room = threads / group_threads_;
     for (size_t axis = 0; axis < 3; ++axis) {
       size[axis] = std::min(groups[axis], room);
       room /= size[axis];
@@ -99,26 +105,27 @@ class PollingKernel final : public Kernel {
     return size;
   }
 
-  // False if time ran out.
+  // False if it was ended early.
   bool run_part(const Launch& launch, const Extent& first, Extent size, Clock::time_point deadline) {
     const auto remaining_ns = std::chrono::duration_cast<std::chrono::nanoseconds>(deadline - Clock::now()).count();
-    if (remaining_ns <= 0) return false;
+    if (remaining_ns <= 0 || (launch.stop != nullptr && *launch.stop)) return false;
     for (size_t axis = 0; axis < 3; ++axis) size[axis] = std::min(size[axis], launch.groups[axis] - first[axis]);
 
     WatchdogState state{};
     backend_.fill(state_.get(), std::array{std::byte{0}}, sizeof state);
     Watchdog watchdog{reinterpret_cast<WatchdogState*>(state_.get()),
+                      reinterpret_cast<const volatile bool*>(launch.stop),
                       static_cast<uint64_t>(remaining_ns),
                       {first[0], first[1], first[2]}};
     module_.launch(size, launch.descriptors, &watchdog);
     backend_.download(std::as_writable_bytes(std::span(&state, 1)), state_.get());
-    return state.expired == 0;
+    return state.due_ns != WatchdogState::kExpired;
   }
 
   Backend& backend_;
   std::shared_ptr<std::byte> state_;
   Module module_;
-  uint32_t groups_per_part_;
+  uint32_t group_threads_;
 };
 
 }  // namespace

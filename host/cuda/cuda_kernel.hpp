@@ -9,7 +9,7 @@
 
 namespace sm5::detail {
 
-// Translates, compiles and loads a program. Each launch must have a timeout if it polls, and none otherwise.
+// Translates, compiles and loads a program. Only one that polls heeds a launch's timeout and stop flag.
 std::unique_ptr<Kernel> make_cuda_kernel(Backend& backend, CudaQueue queue, CompileTarget target,
                                          const Program& program, const EmitOptions& options);
 

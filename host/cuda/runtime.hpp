@@ -51,6 +51,7 @@ using CudaOwner = std::unique_ptr<std::remove_pointer_t<Handle>, CudaDeleter<Han
 using OwnedStream = CudaOwner<cudaStream_t, cudaStreamDestroy>;
 using OwnedLibrary = CudaOwner<cudaLibrary_t, cudaLibraryUnload>;
 using MemoryDeleter = CudaDeleter<void*, cudaFree>;
+using PinnedMemoryDeleter = CudaDeleter<void*, cudaFreeHost>;
 
 // Where a backend's work goes.
 struct CudaQueue {

@@ -3,6 +3,7 @@
 #include "host/job/runner.hpp"
 #include "host/python/interrupt.hpp"
 #include "host/python/module.hpp"
+#include "host/runtime/access.hpp"
 
 namespace sm5::detail::python {
 namespace {
@@ -11,14 +12,16 @@ using Bindings = std::vector<Binding>;
 using MaybeBuffer = std::optional<DeviceBuffer>;
 
 void open(Device* place, std::optional<int> cuda_ordinal, unsigned threads, std::optional<double> timeout, bool check,
-          bool aggregate_atomics) {
+          bool aggregate_atomics, bool interruptible) {
   DeviceOptions options{.kind = cuda_ordinal ? DeviceKind::cuda : DeviceKind::cpu,
                         .cuda_ordinal = cuda_ordinal.value_or(0),
                         .threads = threads,
                         .check = check,
                         .aggregate_atomics = aggregate_atomics};
   if (timeout) options.timeout = std::chrono::duration<double>(*timeout);
-  new (place) Device(options);
+  Device device(options);
+  if (interruptible) allow_interrupts(device);
+  new (place) Device(std::move(device));
 }
 
 void dispatch(Device& device, const Shader& shader, std::array<uint32_t, 3> groups, const Bindings& bindings) {

@@ -9,11 +9,11 @@
 namespace sm5::detail::python {
 namespace {
 
-std::atomic<bool> interrupted = false;
+std::atomic<std::atomic<bool>*> stop_flag = nullptr;
 std::atomic<PyOS_sighandler_t> pythons_handler = nullptr;
 
 void on_interrupt(int signal) {
-  interrupted = true;
+  if (std::atomic<bool>* const flag = stop_flag) *flag = true;
   pythons_handler.load()(signal);
 }
 
@@ -25,22 +25,26 @@ bool is_main_thread() {
 // As for Python code, only the main thread is interrupted.
 class Listening {
  public:
-  explicit Listening(DeviceState& device) : device_(device) {
+  explicit Listening(std::atomic<bool>* flag) {
+    if (flag == nullptr) return;
+    *flag = false;
     const PyOS_sighandler_t handler = PyOS_getsig(SIGINT);
     if (handler == SIG_DFL || handler == SIG_IGN || handler == SIG_ERR || !is_main_thread()) return;
-    interrupted = false;
+    listens_ = true;
+    stop_flag = flag;
     pythons_handler = handler;
     PyOS_setsig(SIGINT, on_interrupt);
-    device_.stop = &interrupted;
   }
   ~Listening() {
-    if (std::exchange(device_.stop, nullptr) != nullptr) PyOS_setsig(SIGINT, pythons_handler);
+    if (!listens_) return;
+    PyOS_setsig(SIGINT, pythons_handler);
+    stop_flag = nullptr;
   }
   Listening(const Listening&) = delete;
   Listening& operator=(const Listening&) = delete;
 
  private:
-  DeviceState& device_;
+  bool listens_ = false;
 };
 
 void raise_pending_signal() {
@@ -51,7 +55,7 @@ void raise_pending_signal() {
 
 void run_interruptibly(Device& device, const std::function<void()>& work) {
   try {
-    const Listening listening(*Access::state(device));
+    const Listening listening(Access::state(device)->stop.get());
     raise_pending_signal();
     const nb::gil_scoped_release unlocked;
     work();

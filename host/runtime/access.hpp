@@ -1,6 +1,7 @@
 // The inside of the public classes, for the rest of host/.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -32,6 +33,9 @@ struct Access {
   static const std::string& name(const Binding& binding) { return binding.name_; }
   static const auto& value(const Binding& binding) { return binding.value_; }
 };
+
+// From now on a dispatch throws once this flag is set, which a signal handler may do. Call it before the first one.
+std::atomic<bool>& allow_interrupts(const Device& device);
 
 // Where otherwise its first dispatch would.
 void compile_now(const Device& device, const Shader& shader);

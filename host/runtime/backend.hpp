@@ -21,7 +21,7 @@ struct Launch {
   std::array<uint32_t, 3> groups;           // each from 1 to 65535
   std::span<const Descriptor> descriptors;  // one for each of the program's resources; a view is below 4 GiB
   std::optional<std::chrono::duration<double>> timeout;
-  const std::atomic<bool>* stop = nullptr;  // once it is set, the CPU device ends as it does for a timeout
+  const std::atomic<bool>* stop = nullptr;  // once it is set, the launch ends as it does for a timeout
 };
 
 enum class LaunchOutcome { done, timed_out };
@@ -40,6 +40,8 @@ class Backend {
 
   virtual std::string name() const = 0;
   virtual CUstream_st* stream() const { return nullptr; }
+  // What to give as Launch::stop. Only the kernels that are compiled after this call need heed it.
+  virtual std::shared_ptr<std::atomic<bool>> make_stop_flag() { return std::make_shared<std::atomic<bool>>(); }
   virtual std::unique_ptr<Kernel> compile(std::shared_ptr<const Program> program) = 0;
 
   // Uninitialised, and aligned to at least 64 bytes.

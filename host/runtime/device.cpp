@@ -96,6 +96,12 @@ std::string Device::name() const { return state_->backend->name(); }
 
 CUstream_st* Device::stream() const { return state_->backend->stream(); }
 
+std::atomic<bool>& detail::allow_interrupts(const Device& device) {
+  DeviceState& state = *Access::state(device);
+  state.stop = state.backend->make_stop_flag();
+  return *state.stop;
+}
+
 void detail::compile_now(const Device& device, const Shader& shader) {
   DeviceState& state = *Access::state(device);
   state.kernels.find_or_compile(*state.backend, shader);

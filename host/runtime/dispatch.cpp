@@ -46,7 +46,7 @@ void launch(DeviceState& device, const Shader& shader, Groups groups) {
   const Launch launch{{groups.x, groups.y, groups.z},
                       device.binder.descriptors(*Access::program(shader), *device.backend),
                       device.timeout,
-                      device.stop};
+                      device.stop.get()};
   if (kernel.launch(launch) == LaunchOutcome::done) return;
   if (device.stop != nullptr && *device.stop)
     throw Error(ErrorCode::timeout, "the dispatch was interrupted", {Access::program(shader)->file});

@@ -31,10 +31,10 @@ class LoadedKernels {
 struct DeviceState {
   DeviceKind kind = DeviceKind::cpu;
   std::optional<std::chrono::duration<double>> timeout;
-  const std::atomic<bool>* stop = nullptr;  // for Launch
   FeatureLevel feature_level = FeatureLevel::level_11_1;
   std::shared_ptr<check::Session> session;  // if it checks
   std::unique_ptr<Backend> backend;
+  std::shared_ptr<std::atomic<bool>> stop;  // if it can be interrupted
   LoadedKernels kernels;
   Binder binder;
 };

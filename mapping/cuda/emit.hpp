@@ -7,7 +7,7 @@
 namespace sm5::detail {
 
 struct EmitOptions {
-  // The variant for a launch with a timeout. It takes a `Watchdog` (sm5/kernels/watchdog.cuh) after the descriptors.
+  // The variant that can be stopped. It takes a `Watchdog` (sm5/kernels/watchdog.cuh) after the descriptors.
   bool polls = false;
   // The kernel is sm5_NAME.
   std::string name = "main";

@@ -1,6 +1,9 @@
 #include <chrono>
+#include <thread>
 
+#include "host/runtime/access.hpp"
 #include "tests/devices/fixture/device_test.hpp"
+#include "tests/host/host_testing.hpp"
 
 namespace sm5::test {
 namespace {
@@ -42,6 +45,28 @@ TEST_P(Timeouts, EndOneThreadThatTheOthersWaitFor) {
 }
 
 TEST_P(Timeouts, EndAnEndlessNumberOfGroups) { expect_timeout("atomic_iadd u0, l(0), l(1)", {65535, 65535, 65535}); }
+
+TEST_P(Timeouts, AreNotNeededForAnInterruptToEndALoop) {
+  Device stoppable = make_device(GetParam(), {});
+  std::atomic<bool>& stop = detail::allow_interrupts(stoppable);
+  const Shader shader = compile(compute_listing({40, 1, 1}, "dcl_uav_raw_glc u0", R"(
+    loop; sync_g_t; ld_raw r0.x, l(0), u0.xxxx; breakc_nz r0.x; endloop; atomic_iadd u0, l(4), l(1))"));
+  const auto ending = stoppable.buffer(Words{1, 0});
+  stoppable.dispatch(shader, {3}, {{"u0", ending}});
+  {
+    const std::jthread interrupter([&] {
+      std::this_thread::sleep_for(100ms);
+      stop = true;
+    });
+    const auto endless = stoppable.buffer<uint32_t>(2);
+    EXPECT_ERROR(stoppable.dispatch(shader, {3}, {{"u0", endless}}), timeout, "interrupted");
+  }
+  EXPECT_ERROR(stoppable.dispatch(shader, {65535, 65535, 65535}, {{"u0", stoppable.buffer(Words{1, 0})}}), timeout,
+               "interrupted");
+  stop = false;
+  stoppable.dispatch(shader, {3}, {{"u0", ending}});
+  EXPECT_EQ(ending.read(), (Words{1, 240}));
+}
 
 TEST_P(Timeouts, LeaveADispatchThatEndsInTimeAlone) {
   Device limited = make_device(GetParam(), {.timeout = 1h});

@@ -1,6 +1,9 @@
 """Arrays on a GPU, with the module linked to the simulated CUDA runtime."""
 
 import ctypes
+import os
+import signal
+import threading
 
 import numpy as np
 import pytest
@@ -60,6 +63,33 @@ def test_an_array_on_the_wrong_device_is_named():
         shader.dispatch(bins=GpuArray([1]), device="cpu")
     with pytest.raises(sm5.Error, match="the checker runs on the CPU"):
         shader.check(bins=GpuArray([1]))
+
+
+def test_ctrl_c_stops_a_kernel_and_the_device_goes_on():
+    shader = sm5.load("""
+        cs_5_0
+        dcl_uav_raw_glc u0
+        dcl_thread_group 40, 1, 1
+        loop
+        imm_atomic_or r0.x, u0, l(0), l(1)
+        ld_raw r0.x, l(4), u0.xxxx
+        breakc_nz r0.x
+        endloop
+        atomic_iadd u0, l(8), l(1)
+    """)
+    device, ending, endless = sm5.Device("cuda"), GpuArray([0, 1, 0]), GpuArray([0, 0, 0])
+    shader.dispatch(u0=ending, device=device)  # compiles it, so that the signal comes while it runs
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        shader.dispatch(groups=3, u0=endless, device=device)
+    signal.signal(signal.SIGINT, previous)
+    assert endless.tolist()[1:] == [0, 0]
+
+    shader.dispatch(u0=ending, device=device)
+    shader.dispatch(u0=ending, device=sm5.Device("cuda", interruptible=False))
+    assert ending.tolist() == [1, 1, 120]
 
 
 def test_a_job_runs_on_cuda():

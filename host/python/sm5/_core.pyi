@@ -61,7 +61,14 @@ class Binding:
 
 class Device:
     def __init__(
-        self, cuda_ordinal: int | None, threads: int, timeout: float | None, check: bool, aggregate_atomics: bool, /
+        self,
+        cuda_ordinal: int | None,
+        threads: int,
+        timeout: float | None,
+        check: bool,
+        aggregate_atomics: bool,
+        interruptible: bool,
+        /,
     ) -> None: ...
     def name(self) -> str: ...
     def stream(self) -> int: ...

@@ -11,7 +11,13 @@ class Device:
     """Where shaders run: "cpu", "cuda" or "cuda:N". Threads that share one take turns."""
 
     def __init__(
-        self, name: str = "cpu", *, threads: int = 0, timeout: float | None = None, aggregate_atomics: bool = False
+        self,
+        name: str = "cpu",
+        *,
+        threads: int = 0,
+        timeout: float | None = None,
+        aggregate_atomics: bool = False,
+        interruptible: bool = True,
     ) -> None:
         named = re.fullmatch(r"cpu|cuda(?::([0-9]{1,4}))?", name)
         if not named:
@@ -20,7 +26,8 @@ class Device:
             raise Error(f"threads is from 0 to {_MOST_THREADS}, not {threads}", "invalid_argument")
         self._ordinal = None if name == "cpu" else int(named[1] or 0)
         self._timeout = timeout
-        self._core = _core.Device(self._ordinal, threads, timeout, False, aggregate_atomics)
+        self._interruptible = interruptible
+        self._core = _core.Device(self._ordinal, threads, timeout, False, aggregate_atomics, interruptible)
         self._lock = threading.Lock()
 
     @property
@@ -33,7 +40,7 @@ class Device:
     def _checker(self) -> _core.Device:
         if self._ordinal is not None:
             raise Error("the checker runs on the CPU; give it arrays in the host's memory", "invalid_argument")
-        return _core.Device(None, 1, self._timeout, True, False)
+        return _core.Device(None, 1, self._timeout, True, False, self._interruptible)
 
 
 def device_name(ordinal: int | None) -> str:

@@ -1,6 +1,7 @@
 // How the CUDA device uses the runtime, as the simulated one sees it.
 #include <set>
 
+#include "host/runtime/access.hpp"
 #include "sm5/sm5.hpp"
 #include "tests/devices/fixture/listing.hpp"
 #include "tests/host/host_testing.hpp"
@@ -104,6 +105,7 @@ TEST_F(CudaBackend, WithATimeoutRunsEachGroupOfALargeGridOnce) {
 // Makes every kind of call, and then calls `finished` while its resources are still alive.
 void use_everything(const DeviceOptions& options, const std::function<void()>& finished) {
   Device device(options);
+  if (options.timeout) detail::allow_interrupts(device);
   const Shader shader = adder();
   const auto sum = device.buffer<uint32_t>(5000, 1);
   const auto arguments = device.buffer(Words{0, 1, 1});

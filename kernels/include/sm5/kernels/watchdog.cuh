@@ -1,5 +1,5 @@
-// How a kernel that was launched with a timeout leaves an endless loop. A trap would end it too, but would leave the
-// process unable to use CUDA again.
+// How a kernel leaves an endless loop, when its time is up or the host says so. A trap would end it too, but would
+// leave the process unable to use CUDA again.
 #ifndef SM5_KERNELS_WATCHDOG_CUH
 #define SM5_KERNELS_WATCHDOG_CUH
 
@@ -9,31 +9,41 @@ namespace sm5::detail {
 
 // In device memory, zeroed before a launch.
 struct WatchdogState {
+  static constexpr unsigned long long kExpired = 1;
+
   unsigned long long start_ns;  // when a thread first looked at the clock
-  uint32_t expired;
+  unsigned long long due_ns;    // when one should next decide whether to end, or kExpired
 };
 
-// A grid cannot be stopped between blocks, so the host launches a large one in parts and checks the time between them.
+// A grid cannot be stopped between blocks, so the host launches a large one in parts and checks between them.
 struct Watchdog {
+  static constexpr unsigned long long kPauseNs = 1000000;
+
   WatchdogState* state;
+  const volatile bool* stop;  // in the host's memory, or null
   uint64_t limit_ns;
   uint32_t first_group[3];  // of this part
 
 #ifdef __CUDACC__
   // Called once in each turn of a loop, with a count that the thread keeps. Most calls only count.
   __device__ __forceinline__ bool expired(uint32_t& turns) const {
-    if (++turns % 64 != 0 || !clock_expired()) return false;
+    if (++turns % 64 != 0 || !must_end()) return false;
     --turns;  // so that the callers of a subroutine see it at once too
     return true;
   }
 
-  __device__ __forceinline__ bool clock_expired() const {
+  // Reading the host's memory is slow, so after each pause one thread decides for the whole grid.
+  __device__ __forceinline__ bool must_end() const {
     unsigned long long now;
     asm volatile("mov.u64 %0, %%globaltimer;" : "=l"(now));
-    const unsigned long long start = *static_cast<volatile unsigned long long*>(&state->start_ns);
-    if (start == 0) atomicCAS(&state->start_ns, 0, now);
-    if (start == 0 || now < start + limit_ns) return false;
-    *static_cast<volatile uint32_t*>(&state->expired) = 1;
+    const unsigned long long due = *static_cast<volatile unsigned long long*>(&state->due_ns);
+    if (due == WatchdogState::kExpired) return true;
+    if (now < due || atomicCAS(&state->due_ns, due, now + kPauseNs) != due) return false;
+
+    const unsigned long long start = atomicCAS(&state->start_ns, 0, now);
+    const bool late = start != 0 && now > start && now - start >= limit_ns;
+    if (!late && (stop == nullptr || !*stop)) return false;
+    atomicExch(&state->due_ns, WatchdogState::kExpired);
     return true;
   }
 #endif
