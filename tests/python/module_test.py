@@ -41,6 +41,18 @@ def test_other_buffers_and_forms_of_shader():
     assert "__global__" in shader.cuda_source
 
 
+def test_counts_and_constants_may_come_from_arrays():
+    shader = listing(
+        "dcl_constantbuffer cb0[1], immediateIndexed;dcl_uav_raw u0",
+        "atomic_iadd u0, l(0), cb0[0].x;store_raw u0.xyz, l(4), cb0[0].yzww",
+    )
+    out = np.zeros(4, np.uint32)
+    shader.dispatch(groups=np.array([2, 3]), u0=out, cb0=[np.array(5), np.array([0.5, 2]), np.uint8(7)])
+    assert out.tolist() == [30, 0x3F000000, 0x40000000, 7]
+    with pytest.raises(sm5.Error, match=r"groups takes whole numbers, not \[2.5\]"):
+        shader.dispatch(groups=5 / 2, u0=out)
+
+
 def read_only():
     bins = np.zeros(16, np.uint32)
     bins.flags.writeable = False

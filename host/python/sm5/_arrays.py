@@ -18,6 +18,11 @@ def array_of(value: object) -> object:
     return value.array if isinstance(value, Texture) else value
 
 
+def plain(value: object) -> object:
+    """An array's numbers as Python's own: a list, or one number if it has no axes."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def cuda_ordinal(array: object) -> int | None:
     """None for the host's memory."""
     if not hasattr(array, "__dlpack_device__"):
@@ -75,7 +80,7 @@ def usable(memory: _core.Memory, written: bool) -> _core.Memory:
 def pack_constants(values: Sequence[object]) -> bytes:
     """Integers become 32-bit words, and floats float32."""
     packed = b""
-    for value in values:
+    for value in map(plain, values):
         if isinstance(value, list | tuple):
             packed += pack_constants(value)
         elif isinstance(value, numbers.Integral) and -(2**31) <= int(value) < 2**32:

@@ -23,8 +23,10 @@ class Declaration(NamedTuple):
     uses_counter: bool
 
 
-def words(what: str, values: Sequence[SupportsIndex]) -> list[int]:
-    counts = [operator.index(value) for value in values]
+def words(what: str, values: Sequence[object]) -> list[int]:
+    counts = [operator.index(value) for value in values if isinstance(value, SupportsIndex)]
+    if len(counts) != len(values):
+        raise Error(f"{what} takes whole numbers, not {list(values)}", "invalid_argument")
     if not all(0 <= count < 2**32 for count in counts):
         raise Error(f"{what} cannot be negative or reach 2**32: {counts}", "invalid_argument")
     return counts

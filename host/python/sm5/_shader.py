@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import SupportsIndex
 
 from . import _core
-from ._arrays import array_of, cuda_ordinal
+from ._arrays import array_of, cuda_ordinal, plain
 from ._binder import Binder, words
 from ._device import Device, device_name, find_device
 from ._errors import Error
@@ -15,7 +15,8 @@ _Launch = Callable[[_core.Device, Binder], None]
 
 
 def _counts(what: str, given: _Counts, length: int) -> list[int]:
-    counts = words(what, given if isinstance(given, Sequence) else [given])
+    numbers = plain(given)
+    counts = words(what, numbers if isinstance(numbers, Sequence) else [numbers])
     if not 1 <= len(counts) <= length:
         raise Error(f"{what} takes from 1 to {length} numbers, not {len(counts)}", "invalid_argument")
     return counts + [1] * (length - len(counts))
