@@ -16,6 +16,8 @@ HWY_BEFORE_NAMESPACE();
 namespace sm5::detail::cpu::HWY_NAMESPACE {
 namespace {
 
+namespace hn = hwy::HWY_NAMESPACE;
+
 template <class T>
 constexpr size_t kRows = std::is_same_v<T, op::Double> ? 2 : 1;
 
@@ -68,8 +70,10 @@ struct Lifted<Function> {
       }
       for (size_t row = 0; row < kRows<Result>; ++row) {
         uint32_t* to = (row == 0 ? low : high)[warp];
-        SM5_EACH_LANE
-        for (size_t lane = 0; lane < kWarp; ++lane) to[lane] = out[row][lane];
+        // GCC would make a plain loop a copy in halves, through the stack.
+        const hn::CappedTag<uint32_t, kWarp> tag;
+        for (size_t lane = 0; lane < kWarp; lane += hn::Lanes(tag))
+          hn::StoreU(hn::Load(tag, out[row] + lane), tag, to + lane);
       }
     }
   }

@@ -30,32 +30,29 @@ SM5_FN uint32_t log2_series(uint32_t bits) {
   return as_float(bits) > 0.0f ? positive : as_float(bits) == 0.0f ? kFloatInfinity | kSignBit : kFloatNan;
 }
 
-// A NaN gives `low`.
-SM5_FN float clamp_float(float x, float low, float high) { return x > high ? high : x > low ? x : low; }
-
 #ifndef __CUDA_ARCH__
 SM5_FN uint32_t exp2_series(float x) {
-  const float bounded = clamp_float(x, -150.0f, 150.0f);
+  // To -127 and 128, which give 0 and infinity. On the bits that takes two instructions.
+  constexpr uint32_t kLeast = 0xc2fe0000, kGreatest = 0x43000000, kLeastNormal = 0x00800000;
+  const uint32_t above = as_bits(x) < kLeast ? as_bits(x) : kLeast;
+  const float bounded = as_float(int32_t(above) < int32_t(kGreatest) ? above : kGreatest);
   const float whole = rintf(bounded);
   const float power = polynomial(bounded - whole, 1.0f, 0.69314718f, 0.24022651f, 0.055504109f, 0.0096181291f,
                                  0.0013333558f, 0.00015403530f, 0.000015252734f);
-  // Scaled in two steps, since 2^whole itself may not be a float.
-  const int32_t half = int32_t(whole) >> 1;
-  const float scaled =
-      power * as_float(uint32_t(127 + half) << 23) * as_float(uint32_t(127 + int32_t(whole) - half) << 23);
-  return x != x ? kFloatNan : flushed_bits(scaled);
+  const uint32_t scaled = as_bits(power) + (uint32_t(int32_t(whole)) << 23);
+  return select_bits(truth(x != x), kFloatNan, scaled & truth(int32_t(scaled) >= int32_t(kLeastNormal)));
 }
 
 // sin(x + quarter_turns * pi / 2).
 SM5_FN uint32_t sine_series(float x, uint32_t quarter_turns) {
   constexpr uint32_t kLargestReduced = 0x4e800000;  // 2^30, whose quadrant still fits an integer
   const uint32_t bits = op::absolute(as_bits(x));
-  const float magnitude = as_float(select_bits(truth(bits < kLargestReduced), bits, kLargestReduced));
-  const auto quadrant = int32_t(rint(double(magnitude) * 0.63661977236758134));
+  const float magnitude = as_float(bits < kLargestReduced ? bits : kLargestReduced);
+  const double quadrant = rint(double(magnitude) * 0.63661977236758134);
   const auto r = float(double(magnitude) - quadrant * 1.5707963267948966);
   const float sine = r * polynomial(r * r, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880);
   const float cosine = polynomial(r * r, 1.0f, -0.5f, 1.0f / 24, -1.0f / 720, 1.0f / 40320);
-  const uint32_t turn = uint32_t(quadrant) + quarter_turns;
+  const uint32_t turn = uint32_t(int32_t(quadrant)) + quarter_turns;
   const uint32_t sign = (turn << 30 ^ (quarter_turns == 0 ? as_bits(x) : 0)) & kSignBit;
   return (select_bits(0u - (turn & 1), as_bits(cosine), as_bits(sine)) ^ sign) |
          (truth(bits >= kFloatInfinity) & kFloatNan);
