@@ -9,6 +9,7 @@ set(steps steps/arithmetic.cpp steps/atomic.cpp steps/filtering.cpp steps/memory
 target_sources(sm5_host PRIVATE
   compiler/access.cpp
   compiler/coalesce.cpp
+  compiler/flatten.cpp
   compiler/graph_builder.cpp
   compiler/loop_exits.cpp
   compiler/lower_arithmetic.cpp

@@ -17,6 +17,7 @@ sm5_add_device_test(device_test SOURCES
   random/values.cpp
   ranges_test.cpp
   sampling_test.cpp
+  short_branches_test.cpp
   shortcuts_test.cpp
   stages_test.cpp
   sync_test.cpp

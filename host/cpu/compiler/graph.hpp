@@ -166,6 +166,14 @@ struct Graph {
   std::vector<Node> prologue;  // computes the invariant values
   // Lanes start in the first. Of the blocks where lanes stand, the lowest runs next, which brings them together again.
   std::vector<Block> blocks;
+
+  // The block reads the slot if it does not write it.
+  Value value_at_end(Block& block, Slot slot) {
+    if (const auto written = block.writes.find(slot); written != block.writes.end()) return written->second;
+    const auto [read, is_new] = block.reads.try_emplace(slot, static_cast<Value>(values.size()));
+    if (is_new) values.push_back({ValueInfo::Kind::slot, slot});
+    return read->second;
+  }
 };
 
 }  // namespace sm5::detail::cpu

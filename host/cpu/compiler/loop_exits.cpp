@@ -27,15 +27,8 @@ bool find_exits(const Graph& graph, Loop& loop) {
   return loop.end != kNone;
 }
 
-Value value_at_end(Graph& graph, Block& block, Slot slot) {
-  if (const auto written = block.writes.find(slot); written != block.writes.end()) return written->second;
-  const auto [read, is_new] = block.reads.try_emplace(slot, static_cast<Value>(graph.values.size()));
-  if (is_new) graph.values.push_back({ValueInfo::Kind::slot, slot});
-  return read->second;
-}
-
 void copy_at_end(Graph& graph, Block& block, Slot from, Slot to) {
-  const Value value = value_at_end(graph, block, from);
+  const Value value = graph.value_at_end(block, from);
   block.writes[to] = value;
 }
 
@@ -63,7 +56,7 @@ void work_ahead(Graph& graph, Block& test, Block& rest, const std::vector<Slot>&
   }
   std::map<Value, Value> earlier;
   for (const auto& [slot, value] : rest.reads) {
-    if (for_moved.contains(value)) earlier[value] = value_at_end(graph, test, slot);
+    if (for_moved.contains(value)) earlier[value] = graph.value_at_end(test, slot);
   }
   moved.replace_values(earlier);
   test.nodes.insert(test.nodes.end(), moved.nodes.rbegin(), moved.nodes.rend());

@@ -3,6 +3,7 @@
 #include <set>
 #include <span>
 
+#include "host/cpu/compiler/flatten.hpp"
 #include "host/cpu/compiler/lowering.hpp"
 #include "host/cpu/compiler/variable_rows.hpp"
 #include "host/cpu/plan.hpp"
@@ -246,7 +247,12 @@ Plan make_plan(const Program& program, InstructionSet instruction_set, std::uniq
   Graph graph = lower(program, policy.get());
   Variables variables = find_variables(graph);
   find_reductions(graph);
-  Plan plan{graph.shape, program.declarations.group_size, analyse_uniformity(graph, variables), graph.regions,
+  Convergence convergence = analyse_uniformity(graph, variables);
+  if (flatten_branches(graph)) {
+    variables = split_slots(graph);
+    convergence = analyse_uniformity(graph, variables);
+  }
+  Plan plan{graph.shape, program.declarations.group_size, convergence, graph.regions,
             program.declarations.immediate_constants};
   plan.policy = std::move(policy);
   plan.masks = mask_functions(instruction_set);

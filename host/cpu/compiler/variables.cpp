@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "host/cpu/compiler/coalesce.hpp"
-#include "host/cpu/compiler/loop_exits.hpp"
 
 namespace sm5::detail::cpu {
 namespace {
@@ -129,10 +128,7 @@ class Webs {
   uint32_t variable_count_ = 0;
 };
 
-struct Flow {
-  Predecessors predecessors;
-  LiveSlots live;
-};
+}  // namespace
 
 Flow prune(Graph& graph) {
   Flow flow{find_predecessors(graph)};
@@ -163,8 +159,6 @@ Variables split_slots(Graph& graph) {
   variables.info.resize(webs.variable_count());
   return variables;
 }
-
-}  // namespace
 
 Variables find_variables(Graph& graph) {
   coalesce(graph, split_slots(graph));

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "host/cpu/compiler/graph.hpp"
+#include "host/cpu/compiler/loop_exits.hpp"
 
 namespace sm5::detail::cpu {
 
@@ -33,7 +33,16 @@ struct Variables {
   std::vector<VariableInfo> info;
 };
 
-// Also removes dead nodes, and zeroes in the first block what could be read unwritten.
+struct Flow {
+  Predecessors predecessors;
+  LiveSlots live;
+};
+
+// Removes the blocks that nothing reaches, and the nodes and writes that nothing reads.
+Flow prune(Graph& graph);
+// Also prunes, and zeroes in the first block what could be read unwritten.
+Variables split_slots(Graph& graph);
+// The same, once copies are joined and loops have slots of their own.
 Variables find_variables(Graph& graph);
 
 }  // namespace sm5::detail::cpu

@@ -12,10 +12,12 @@ constexpr uint32_t kTwoTo32 = 0x4f800000, kTwoTo16 = 0x47800000;
 
 void choose(Writer& w) {
   const bool swaps = w.action().opcode == Opcode::swapc && w.action().select == 0;
-  const Vec condition = w.in(0), nonzero = w.in(swaps ? 2 : 1);
-  const Operand zero = w.any(swaps ? 1 : 2);
-  w.code.vpcmpeqd(kT0, condition, w.constant(0));
-  w.code.emit(Id::kIdVblendvps, w.out(), nonzero, zero, kT0);
+  // The sign bit picks the second operand. It is the condition's own, or that of a test for zero.
+  const bool as_it_is = w.is_all_or_nothing(0);
+  const Vec condition = w.in(0), first = w.in(swaps != as_it_is ? 2 : 1);
+  const Operand second = w.any(swaps != as_it_is ? 1 : 2);
+  if (!as_it_is) w.code.vpcmpeqd(kT0, condition, w.constant(0));
+  w.code.emit(Id::kIdVblendvps, w.out(), first, second, as_it_is ? condition : Vec(kT0));
 }
 
 void blend(Writer& w) {

@@ -17,7 +17,7 @@ constexpr KReg kActiveMask = x86::k3;
 
 KReg truth_register(uint32_t place) { return x86::k(4 + place); }
 
-bool gives_all_or_nothing(const Action& action) {
+bool is_comparison(const Action& action) {
   using enum Opcode;
   constexpr std::array kComparisons{eq, ne, lt, ge, ieq, ine, ilt, ige, ult, uge};
   return action.operation == Operation::arithmetic && std::ranges::count(kComparisons, action.opcode) != 0;
@@ -57,17 +57,30 @@ Writer::Writer(Context& context, std::span<const RunStep> run)
     inputs_.emplace_back();
     for (const Row row : read) {
       const auto [entry, is_new] = latest.try_emplace(row.offset, values_.size());
-      if (is_new) values_.push_back({.row = row, .in_row = true});
+      if (is_new) {
+        const uint32_t bits = context.constant_in(row).value_or(1);
+        values_.push_back({.row = row, .in_row = true, .all_or_nothing = bits == 0 || bits == ~0u});
+      }
       values_[entry->second].uses.push_back(position);
       inputs_.back().push_back(entry->second);
     }
     outputs_.emplace_back();
     for (const Row row : std::span(each.outputs, each.output_count)) {
       outputs_.back().push_back(latest[row.offset] = static_cast<uint32_t>(values_.size()));
-      values_.push_back({row});
+      values_.push_back({.row = row, .all_or_nothing = gives_all_or_nothing(position)});
     }
   }
   for (Value& value : values_) std::ranges::reverse(value.uses);
+}
+
+bool Writer::gives_all_or_nothing(uint32_t position) const {
+  using enum Opcode;
+  const Action& step_action = *run_[position].action;
+  constexpr std::array kKeeping{and_, or_, xor_, not_, mov, movc};
+  if (step_action.operation != Operation::arithmetic || std::ranges::count(kKeeping, step_action.opcode) == 0)
+    return is_comparison(step_action);
+  return std::ranges::all_of(std::span(inputs_[position]).subspan(step_action.opcode == movc ? 1 : 0),
+                             [&](uint32_t input) { return values_[input].all_or_nothing; });
 }
 
 void Writer::write() {
@@ -144,7 +157,7 @@ void Writer::write_condition(uint32_t value) {
     return;
   }
   const Vec condition = load(flushed(value));
-  if (gives_all_or_nothing(action())) {
+  if (values_[value].all_or_nothing) {
     code.vmovmskps(x86::eax, condition);
   } else {
     code.vpcmpeqd(kT0, condition, constant(0));

@@ -95,6 +95,7 @@ class Writer {
   Vec float_in(size_t nth) { return load(inputs_[position_][nth]); }
   asmjit::Operand float_any(size_t nth) { return operand(inputs_[position_][nth]); }
   bool is_unflushed(size_t nth) const { return values_[inputs_[position_][nth]].unflushed; }
+  bool is_all_or_nothing(size_t nth) const { return values_[inputs_[position_][nth]].all_or_nothing; }  // of its bits
   std::optional<uint32_t> known(size_t nth) const { return context_.constant_in(step().inputs[nth]); }
 
   // Never the register of an input. None of these may be called between a step's labels.
@@ -123,12 +124,13 @@ class Writer {
     std::vector<uint32_t> uses;  // the positions still to come, the nearest last
     uint32_t held = kNone;       // its register
     uint32_t truth = kNone;      // its place in truth_holders_
-    bool in_row = false, unflushed = false;
+    bool in_row = false, unflushed = false, all_or_nothing = false;
   };
 
   Vec vector(uint32_t id) const { return is_wide() ? Vec(x86::zmm(id)) : Vec(x86::ymm(id)); }
   asmjit::InstId renamed(asmjit::InstId instruction) const;
   x86::Mem bits_of_vector(const x86::Gpq& span, uint32_t offset, uint32_t size) const;
+  bool gives_all_or_nothing(uint32_t position) const;
   void write_loop();
   void write_body();
   void write_condition(uint32_t value);

@@ -81,6 +81,31 @@ TEST(Plan, CopiesAtTheEndOfABranchCostNoStep) {
   EXPECT_EQ(steps("ineg r1.x, r0.x\nelse\nmov r1.x, r0.x", "r1.x"), steps("ineg r0.x, r0.x", "r0.x"));
 }
 
+TEST(Plan, ShortArmsOfVaryingBranchesAndSwitchesRunInEveryLane) {
+  const std::string store = "\nstore_structured u0.x, vThreadID.x, l(0), r0.x";
+  EXPECT_EQ(varying_branches(plan_of("if_nz vThreadID.x\nnot r0.x, vThreadID.x\nelse\nmov r0.x, l(7)\nendif" + store)),
+            0);
+  std::string cases;
+  for (int each = 0; each < 8; ++each)
+    cases += fmt::format("case l({0})\nimul null, r0.x, vThreadID.x, l({0})\nbreak\n", each);
+  EXPECT_EQ(varying_branches(plan_of("switch vThreadID.x\n" + cases + "endswitch" + store)), 0);
+}
+
+TEST(Plan, ABranchStaysIfItIsUniformOrItsArmIsCostlyOrHasAnEffect) {
+  const auto branches = [](const std::string& condition, const std::string& arm) {
+    const Plan plan =
+        plan_of("if_nz " + condition + "\n" + arm + "\nendif\nstore_structured u0.x, vThreadID.x, l(0), r0.x");
+    return std::ranges::count(plan.blocks, Exit::Kind::branch, [](const auto& block) { return block.exit.kind; });
+  };
+  std::string long_arm;
+  for (int each = 0; each < 20; ++each) long_arm += "imad r0.x, r0.x, r0.x, vThreadID.x\n";
+  EXPECT_EQ(branches("cb0[0].x", "not r0.x, vThreadID.x"), 1);
+  EXPECT_EQ(branches("vThreadID.x", long_arm), 1);
+  EXPECT_EQ(branches("vThreadID.x", "exp r0.x, vThreadID.x"), 1);
+  EXPECT_EQ(branches("vThreadID.x", "ld_structured r0.x, l(0), l(0), u0.xxxx"), 1);
+  EXPECT_EQ(branches("vThreadID.x", "store_structured u0.x, l(0), l(0), l(1)"), 1);
+}
+
 TEST(Plan, MovesDeadResultsAndConstantsCostNoStepInABatch) {
   const std::string store = "store_structured u0.x, vThreadID.x, l(0), r1.x";
   EXPECT_EQ(
@@ -116,7 +141,7 @@ TEST(Plan, RowsDoNotGrowWithTheNumberOfBranches) {
       body += "imul null, r0.y, r0.x, r0.x\nif_nz r0.x\niadd r0.y, r0.y, r0.x\nendif\nbfrev r0.x, r0.y\n";
     return plan_of(body + "store_structured u0.x, l(0), l(0), r0.x").row_words;
   };
-  EXPECT_EQ(row_words(500), row_words(10));
+  EXPECT_EQ(row_words(1000), row_words(100));
 }
 
 TEST(Plan, SmallGroupsShareABatch) {
