@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <initializer_list>
+#include <memory>
 #include <vector>
 
 namespace sm5::detail {
@@ -18,12 +19,19 @@ class ShortVector {
   explicit ShortVector(size_t count, const Item& item = {}) {
     while (size() < count) push_back(item);
   }
+  ShortVector(const ShortVector& other)
+      : local_(other.local_),
+        local_size_(other.local_size_),
+        spilled_(other.spilled_ ? std::make_unique<std::vector<Item>>(*other.spilled_) : nullptr) {}
+  ShortVector(ShortVector&&) noexcept = default;
+  ShortVector& operator=(const ShortVector& other) { return *this = ShortVector(other); }
+  ShortVector& operator=(ShortVector&&) noexcept = default;
 
-  Item* begin() { return spilled_.empty() ? local_.data() : spilled_.data(); }
-  const Item* begin() const { return spilled_.empty() ? local_.data() : spilled_.data(); }
+  Item* begin() { return spilled_ ? spilled_->data() : local_.data(); }
+  const Item* begin() const { return spilled_ ? spilled_->data() : local_.data(); }
   Item* end() { return begin() + size(); }
   const Item* end() const { return begin() + size(); }
-  size_t size() const { return spilled_.empty() ? local_size_ : spilled_.size(); }
+  size_t size() const { return spilled_ ? spilled_->size() : local_size_; }
   bool empty() const { return size() == 0; }
   Item& operator[](size_t index) { return begin()[index]; }
   const Item& operator[](size_t index) const { return begin()[index]; }
@@ -33,10 +41,9 @@ class ShortVector {
   void push_back(Item item) {
     if (local_size_ < Room) {
       local_[local_size_++] = std::move(item);
-      return;
+    } else {
+      spill(std::move(item));
     }
-    if (spilled_.empty()) spilled_.assign(local_.begin(), local_.end());
-    spilled_.push_back(std::move(item));
   }
 
   template <class Items>
@@ -47,9 +54,15 @@ class ShortVector {
   bool operator==(const ShortVector& other) const { return std::ranges::equal(*this, other); }
 
  private:
+  // Out of line, so that push_back is small enough not to be.
+  [[gnu::noinline]] void spill(Item item) {
+    if (!spilled_) spilled_ = std::make_unique<std::vector<Item>>(local_.begin(), local_.end());
+    spilled_->push_back(std::move(item));
+  }
+
   std::array<Item, Room> local_{};
   uint32_t local_size_ = 0;
-  std::vector<Item> spilled_;  // all the items, if there are too many
+  std::unique_ptr<std::vector<Item>> spilled_;  // all the items, if there are too many
 };
 
 }  // namespace sm5::detail

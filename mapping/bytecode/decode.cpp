@@ -24,6 +24,7 @@ class InstructionDecoder {
       for (uint32_t token = instruction.token; kExtended.get(token) != 0;) extend(instruction, token = next());
     }
     if (row_.opcode == Opcode::fcall) instruction.words.push_back(next());
+    instruction.operands.reserve(row_.roles.size());
     while (instruction.operands.size() < row_.roles.size()) instruction.operands.push_back(operand(0));
     while (position_ < tokens_.size()) instruction.words.push_back(next());
     check_words(instruction);
@@ -174,6 +175,9 @@ void decode_tokens(const ByteView& chunk, Program& program) {
   const ByteView tokens = chunk.part(0, uint64_t{4} * chunk.word(4), "the program");
   constexpr uint64_t kHeaderSize = 8;
   if (tokens.size() < kHeaderSize) chunk.fail(4, "the program's length leaves out its own header");
+  // Few instructions are shorter, and each time that the list is moved it touches new pages.
+  constexpr uint64_t kShortInstructionSize = 20;
+  program.instructions.reserve(std::min<uint64_t>(tokens.size() / kShortInstructionSize, kMaxInstructions));
   for (uint64_t offset = kHeaderSize; offset < tokens.size();) {
     const uint32_t token = tokens.word(offset);
     const OpcodeInfo* row = find_opcode(opcode_token::kOpcode.get(token));

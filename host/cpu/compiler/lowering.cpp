@@ -117,10 +117,10 @@ Value Lowering::index(const Index& index) {
   return index.offset == 0 ? relative : graph.compute(Opcode::iadd, {relative, offset});
 }
 
-std::optional<Slot> Lowering::slot(const Operand& operand, uint32_t component, Bank bank) {
+Slot Lowering::slot(const Operand& operand, uint32_t component, Bank bank) {
   const Slot first = bank == Bank::values ? 0 : bank_slots_;
   if (operand.type == RegisterType::temp) return first + operand.number() * 4 + component;
-  if (indexed_arrays_.contains(operand.number())) return std::nullopt;
+  if (indexed_arrays_.contains(operand.number())) return kNone;
   return first + array_slots_.at(operand.number()) + operand.indices[1].offset * 4 + component;
 }
 
@@ -162,7 +162,7 @@ Value Lowering::read_register(const Operand& operand, uint32_t component, Bank b
       return load(locate(place(operand), index(operand.indices.back()), graph.constant(0), 4), component);
     case RegisterType::temp:
     case RegisterType::indexable_temp:
-      if (const std::optional<Slot> held = slot(operand, component, bank)) return graph.read(*held);
+      if (const Slot held = slot(operand, component, bank); held != kNone) return graph.read(held);
       return load(locate_in_array(operand, component, bank), 0);
     default: return system_value(operand.type, component);
   }
@@ -199,15 +199,15 @@ void Lowering::write_loaded(const Instruction& instruction, std::span<const Valu
 void Lowering::write(std::span<const TargetWord> targets, const Values& values, Bank bank) {
   Values words;
   for (const TargetWord& target : targets) {
-    words.push_back(slot(*target.operand, target.component, bank)
+    words.push_back(slot(*target.operand, target.component, bank) != kNone
                         ? kNone
                         : locate_in_array(*target.operand, target.component, bank));
   }
   for (size_t i = 0; i < targets.size(); ++i) {
     const Operand& operand = *targets[i].operand;
     if (bank == Bank::values) writes_.emplace_back(targets[i], values[i]);
-    if (const std::optional<Slot> held = slot(operand, targets[i].component, bank)) {
-      graph.write(*held, values[i]);
+    if (const Slot held = slot(operand, targets[i].component, bank); held != kNone) {
+      graph.write(held, values[i]);
     } else {
       graph.add({.operation = Operation::store, .region = region(operand, bank), .select = 1}, {words[i], values[i]},
                 0);

@@ -61,7 +61,7 @@ class Lowering {
  private:
   Value system_value(RegisterType type, uint32_t component);
   uint32_t region(const Operand& operand, Bank bank = Bank::values);
-  std::optional<Slot> slot(const Operand& operand, uint32_t component, Bank bank);
+  Slot slot(const Operand& operand, uint32_t component, Bank bank);  // kNone if it is in memory
   Value locate_in_array(const Operand& operand, uint32_t component, Bank bank);
   RegionSpec describe_region(const Operand& operand) const;
   void note_indexed_arrays(const Operand& operand);
