@@ -6,19 +6,24 @@
 namespace sm5::detail::cpu {
 namespace {
 
-// In operations.
-constexpr size_t kWorthOfABranch = 12;
-// These bound what lanes that agree after all can lose, and the time that merging takes.
-constexpr size_t kLargestMerged = 96, kMostBranchesInBlock = 24;
+// In operations. Lanes may agree after all, so an arm may cost little more than its branch. One that had branches of
+// its own holds their tests and choices too.
+constexpr size_t kCostliestArm = 8, kCostliestFlattenedArm = 14;
+// These also keep the time that merging takes linear.
+constexpr size_t kMostTakenByBlock = 32, kLongestSequel = 64;
 
 bool is_cheap(const Node& node) {
   if (node.action.operation != Operation::arithmetic) return node.action.operation <= Operation::saturate;
   const OpcodeInfo& row = info(node.action.opcode);
-  constexpr std::array kSlow{Opcode::div, Opcode::rcp, Opcode::sqrt, Opcode::udiv, Opcode::msad};
+  using enum Opcode;
+  constexpr std::array kSlow{div, rcp, sqrt, udiv, msad, f32tof16, f16tof32, firstbit_shi, uaddc, usubb};
   return row.header != "double" && row.header != "transcendental" && std::ranges::count(kSlow, row.opcode) == 0;
 }
 
 size_t size_of(const Block& block) { return block.nodes.size() + block.writes.size(); }
+
+// Each result must be chosen, once or twice, and stored.
+size_t cost_in_every_lane(const Block& arm) { return arm.nodes.size() + 3 * arm.writes.size(); }
 
 bool ends_in_varying_branch(const Graph& graph, const Block& block) {
   return block.exit.kind == Exit::Kind::branch && !graph.values[block.exit.condition].uniform;
@@ -28,17 +33,16 @@ bool ends_in_varying_branch(const Graph& graph, const Block& block) {
 class Flattener {
  public:
   Flattener(Graph& graph, const Flow& flow)
-      : graph_(graph), live_(flow.live), branches_saved_(graph.blocks.size()), is_candidate_(graph.blocks.size()) {
+      : graph_(graph), live_(flow.live), taken_(graph.blocks.size()), is_candidate_(graph.blocks.size()) {
     for (const std::vector<BlockId>& before : flow.predecessors) entries_.push_back(before.size());
   }
 
   // Backwards, an arm is flat itself when it is reached. A switch's chain of tests is left to the way forwards, since
   // nesting them would choose each result again for every case.
-  bool run() {
+  void run() {
     find_candidates();
     for (auto id = static_cast<BlockId>(graph_.blocks.size()); id-- > 0;) flatten(id, false);
     for (BlockId id = 0; id < graph_.blocks.size(); ++id) flatten(id, true);
-    return std::ranges::any_of(branches_saved_, std::identity{});
   }
 
  private:
@@ -55,7 +59,7 @@ class Flattener {
 
   void flatten(BlockId id, bool chains) {
     const Exit& exit = graph_.blocks[id].exit;
-    while (exit.kind == Exit::Kind::branch && is_candidate_[id] && branches_saved_[id] < kMostBranchesInBlock) {
+    while (exit.kind == Exit::Kind::branch && is_candidate_[id] && taken_[id] < kMostTakenByBlock) {
       const bool when_nonzero = can_take(exit.target, exit.otherwise, chains);
       if (!when_nonzero && !can_take(exit.otherwise, exit.target, chains)) return;
       take_arm(id, when_nonzero);
@@ -78,9 +82,8 @@ class Flattener {
     const bool fits = exit.kind == Exit::Kind::jump
                           ? exit.target > id
                           : exit.kind == Exit::Kind::branch && (exit.target == other) != (exit.otherwise == other);
-    const bool is_chain = exit.kind == Exit::Kind::branch || branches_saved_[id] > 2;
-    return fits && (chains || !is_chain) && entries_[id] == 1 &&
-           size_of(arm) <= std::min(kLargestMerged, kWorthOfABranch * (branches_saved_[id] + 1)) &&
+    return fits && (chains || exit.kind == Exit::Kind::jump) && entries_[id] == 1 &&
+           cost_in_every_lane(arm) <= (taken_[id] == 0 ? kCostliestArm : kCostliestFlattenedArm) &&
            std::ranges::all_of(arm.nodes, is_cheap);
   }
 
@@ -118,7 +121,7 @@ class Flattener {
   void take_sequel(BlockId id) {
     Block& block = graph_.blocks[id];
     const BlockId next = block.exit.target;
-    if (entries_[next] != 1 || size_of(graph_.blocks[next]) > kLargestMerged) return;
+    if (entries_[next] != 1 || size_of(graph_.blocks[next]) > kLongestSequel) return;
     for (BlockId between = id + 1; between < next; ++between) {
       if (entries_[between] != 0) return;
     }
@@ -137,7 +140,7 @@ class Flattener {
     taken.replace_values(earlier);
     block.nodes.insert(block.nodes.end(), taken.nodes.begin(), taken.nodes.end());
     entries_[from] = 0;
-    branches_saved_[to] += branches_saved_[from] + 1;
+    taken_[to] += size_of(taken) + 1;
     return taken;
   }
 
@@ -151,19 +154,21 @@ class Flattener {
 
   Graph& graph_;
   const LiveSlots& live_;
-  std::vector<size_t> entries_;  // how many ways lead to each block
-  std::vector<size_t> branches_saved_;
+  std::vector<size_t> entries_;     // how many ways lead to each block
+  std::vector<size_t> taken_;       // how many operations have moved into each
   std::vector<bool> is_candidate_;  // whether the branch that ends the block is worth removing
   std::array<Value, 2> truths_{kNone, kNone};
 };
 
 }  // namespace
 
-bool flatten_branches(Graph& graph) {
-  if (std::ranges::none_of(graph.blocks, [&](const Block& block) { return ends_in_varying_branch(graph, block); }))
-    return false;
+bool has_varying_branch(const Graph& graph) {
+  return std::ranges::any_of(graph.blocks, [&](const Block& block) { return ends_in_varying_branch(graph, block); });
+}
+
+void flatten_branches(Graph& graph) {
   const Flow flow = prune(graph);
-  return Flattener(graph, flow).run();
+  Flattener(graph, flow).run();
 }
 
 }  // namespace sm5::detail::cpu

@@ -6,7 +6,8 @@
 
 namespace sm5::detail::cpu {
 
-// The values' uniformity must be known. If it returns true, that and the variables are outdated.
-bool flatten_branches(Graph& graph);
+// For both, the values' uniformity must be known. Flattening outdates it, and the variables.
+bool has_varying_branch(const Graph& graph);
+void flatten_branches(Graph& graph);
 
 }  // namespace sm5::detail::cpu

@@ -248,7 +248,9 @@ Plan make_plan(const Program& program, InstructionSet instruction_set, std::uniq
   Variables variables = find_variables(graph);
   find_reductions(graph);
   Convergence convergence = analyse_uniformity(graph, variables);
-  if (flatten_branches(graph)) {
+  // With independent lanes every branch counts as varying, even one on a constant.
+  if (convergence == Convergence::in_step && has_varying_branch(graph)) {
+    flatten_branches(graph);
     variables = split_slots(graph);
     convergence = analyse_uniformity(graph, variables);
   }
