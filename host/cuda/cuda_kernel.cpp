@@ -97,7 +97,8 @@ class PollingKernel final : public Kernel {
   // Whole rows before columns and whole planes before depth, so that groups still start in increasing order.
   Extent part_size(const Extent& groups, uint32_t threads) const {
     Extent size{};
-    uint32_t room = threads / group_threads_;
+    constexpr uint32_t kWarpSize = 32;  // a smaller group takes as long
+    uint32_t room = threads / std::max(group_threads_, kWarpSize);
     for (size_t axis = 0; axis < 3; ++axis) {
       size[axis] = std::min(groups[axis], room);
       room /= size[axis];

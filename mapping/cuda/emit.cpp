@@ -31,15 +31,21 @@ void emit_instruction(KernelBody& body, const Instruction& instruction) {
   }
 }
 
+void emit_poll(KernelBody& body) {
+  if (body.options.polls) body.line("if (watchdog.expired(turns)) return;");
+}
+
 // A subroutine shares all its caller's registers, as a lambda does.
 void emit_routine(KernelBody& body, const Routine& routine) {
   if (routine.label) {
     body.open(fmt::format("const auto label{} = [&] {{", *routine.label));
-    if (body.options.polls) body.line("if (watchdog.expired(turns)) return;");
+    emit_poll(body);
   }
   for (auto rest = routine.body; !rest.empty(); rest = rest.subspan(1)) {
-    if (!body.options.polls && starts_short_loop(rest)) body.line("#pragma unroll");
+    const bool is_short = starts_short_loop(rest);
+    if (is_short) body.line("#pragma unroll");
     emit_instruction(body, rest.front());
+    if (rest.front().opcode == Opcode::loop && !is_short) emit_poll(body);
   }
   if (routine.label) body.close("};");
 }

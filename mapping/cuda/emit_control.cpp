@@ -24,10 +24,7 @@ void emit_control(KernelBody& body, const Instruction& instruction) {
   switch (instruction.opcode) {
     case Opcode::if_: return body.open(guard(body, instruction) + "{");
     case Opcode::else_: return body.outdented("} else {");
-    case Opcode::loop:
-      body.open("for (;;) {");
-      if (body.options.polls) body.line("if (watchdog.expired(turns)) return;");
-      return;
+    case Opcode::loop: return body.open("for (;;) {");
     case Opcode::switch_: return body.open(fmt::format("switch (uint32_t({})) {{", scalar(body, instruction)));
     // The empty statement lets a label end its switch.
     case Opcode::case_: return body.outdented(fmt::format("case {}:;", scalar(body, instruction)));

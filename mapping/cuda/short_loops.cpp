@@ -25,6 +25,7 @@ std::optional<Counting> counting(const Instruction& instruction, Opcode opcode) 
   const SourceWord& literal = calls[0].arguments[1][0];
   if (counter.operand->type != RegisterType::temp || literal.operand->type != RegisterType::immediate32)
     return std::nullopt;
+  if (counter.negation != Negation::none || literal.negation != Negation::none) return std::nullopt;
   return Counting{{counter.operand->number(), counter.component}, literal.operand->literal[literal.component]};
 }
 
@@ -36,6 +37,13 @@ bool writes(const Instruction& instruction, std::pair<uint32_t, uint32_t> word) 
       return true;
   }
   return false;
+}
+
+bool breaks_if_true(const Instruction& exit, const Instruction& test) {
+  if (exit.opcode != Opcode::breakc || !exit.tests_nonzero()) return false;
+  const SourceWord condition = source_word(exit, Role::scalar_u32);
+  return condition.operand->type == RegisterType::temp &&
+         writes(test, {condition.operand->number(), condition.component});
 }
 
 // Another loop, a call, or a way past the step.
@@ -51,13 +59,14 @@ bool starts_short_loop(std::span<const Instruction> code) {
   if (code.front().opcode != Opcode::loop) return false;
   const auto end = std::find_if(code.begin() + 1, code.end(), ends_simple_body);
   const std::span body(code.begin() + 1, end);
-  if (body.size() < 3 || end->opcode != Opcode::endloop || body[1].opcode != Opcode::breakc) return false;
+  if (body.size() < 3 || end->opcode != Opcode::endloop || !breaks_if_true(body[1], body[0])) return false;
 
   const std::optional<Counting> test = counting(body.front(), Opcode::uge);
   const std::optional<Counting> step = counting(body.back(), Opcode::iadd);
   if (!test || !step || test->counter != step->counter || step->literal == 0) return false;
   const auto counts = [&](const Instruction& instruction) { return writes(instruction, step->counter); };
   if (std::ranges::find_if(body, counts) != body.end() - 1) return false;
+  if (uint64_t{test->literal} + step->literal > UINT32_MAX) return false;  // the counter could wrap past its end
   const uint64_t turns = (uint64_t{test->literal} + step->literal - 1) / step->literal;
   return turns <= kMostTurns && turns * body.size() <= kMostUnrolledInstructions;
 }

@@ -35,6 +35,15 @@ TEST_P(Timeouts, EndAnInnerLoopThatOnlyContinues) {
   expect_timeout("loop; ld_raw r0.x, l(0), u0.xxxx; loop; continuec_z r0.x; break; endloop; endloop", {3});
 }
 
+TEST_P(Timeouts, EndLoopsThatOnlyLookCounted) {
+  for (const char* body : {"uge r0.y, r0.x, l(4); breakc_nz r0.z; iadd r0.x, r0.x, l(1)",
+                           "uge r0.y, r0.x, l(0); breakc_z r0.y; iadd r0.x, r0.x, l(0x10000)",
+                           "uge r0.y, r0.x, l(4); breakc_nz r0.y; iadd r0.x, -r0.x, l(1)",
+                           "uge r0.y, r0.x, l(0xffffffff); breakc_nz r0.y; iadd r0.x, r0.x, l(0x80000000)"}) {
+    expect_timeout(std::string("loop; ") + body + "; endloop", {3});
+  }
+}
+
 TEST_P(Timeouts, EndALoopRoundABarrier) {
   expect_timeout("loop; atomic_iadd g0, l(0), l(1); sync_g_t; ld_raw r0.x, l(0), u0.xxxx; breakc_nz r0.x; endloop",
                  {3});
