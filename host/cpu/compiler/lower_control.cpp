@@ -110,11 +110,18 @@ class ControlFlow {
     }
     if (!routine.label) return;
     graph_.place(current_->exit);
-    for (uint32_t call = 1; call < current_->returns.size(); ++call) {
-      graph_.jump_if(graph_.compute(Opcode::ieq, {graph_.read(current_->caller), graph_.constant(call)}), true,
-                     current_->returns[call]);
-    }
-    graph_.jump(current_->returns[0]);
+    return_to_caller(0, static_cast<uint32_t>(current_->returns.size()));
+  }
+
+  // A binary search among the calls from `first` up to `end`.
+  void return_to_caller(uint32_t first, uint32_t end) {
+    if (end - first == 1) return graph_.jump(current_->returns[first]);
+    const uint32_t middle = first + (end - first) / 2;
+    const Label later = graph_.label();
+    graph_.jump_if(graph_.compute(Opcode::uge, {graph_.read(current_->caller), graph_.constant(middle)}), true, later);
+    return_to_caller(first, middle);
+    graph_.place(later);
+    return_to_caller(middle, end);
   }
 
   void note_observer() {

@@ -11,6 +11,8 @@ namespace {
 
 // Real shaders settle in a few sweeps. A contrived one is not allowed to make the time quadratic.
 constexpr int kMostSweeps = 48;
+// Nor are large frontiers, such as the places that a subroutine may return to. These count the blocks put in them.
+constexpr size_t kWorkForAnyShader = 1 << 19, kWorkForEachBlock = 256;
 
 bool gives_flushed(const Graph& graph, const Node& node) {
   const auto flushed = [&](size_t input) { return graph.values[node.inputs[input]].flushed; };
@@ -40,13 +42,17 @@ void evaluate(Graph& graph, const std::vector<Node>& nodes) {
 class Analysis {
  public:
   Analysis(Graph& graph, Variables& variables)
-      : graph_(graph), variables_(variables), frontiers_(graph.blocks.size()) {}
+      : graph_(graph),
+        variables_(variables),
+        frontiers_(graph.blocks.size()),
+        most_work_(kWorkForAnyShader + kWorkForEachBlock * graph.blocks.size()) {}
 
   bool settle() {
     for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
       changed_ = false;
       for (BlockId id = 0; id < graph_.blocks.size(); ++id) {
         if (variables_.blocks[id].reachable) visit(id);
+        if (work_ > most_work_) return false;
       }
       if (!changed_) return true;
     }
@@ -107,7 +113,8 @@ class Analysis {
     std::set<BlockId> occupied = frontiers_[id];
     occupied.insert(targets.begin(), targets.end());
     const BlockId last = targets.empty() ? kNone : std::ranges::max(targets);
-    for (auto next = occupied.begin(); next != occupied.end() && *next <= last; ++next) {
+    for (auto next = occupied.begin(); next != occupied.end() && *next <= last && work_ <= most_work_; ++next) {
+      work_ += occupied.size();
       std::set<BlockId>& frontier = frontiers_[*next];
       const size_t before = frontier.size();
       frontier.insert(std::next(next), occupied.end());
@@ -118,6 +125,7 @@ class Analysis {
   Graph& graph_;
   Variables& variables_;
   std::vector<std::set<BlockId>> frontiers_;
+  size_t work_ = 0, most_work_;
   bool changed_ = false;
 };
 

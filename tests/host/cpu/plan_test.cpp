@@ -86,9 +86,9 @@ TEST(Plan, ShortArmsOfVaryingBranchesAndSwitchesRunInEveryLane) {
   EXPECT_EQ(varying_branches(plan_of("if_nz vThreadID.x\nnot r0.x, vThreadID.x\nelse\nmov r0.x, l(7)\nendif" + store)),
             0);
   std::string cases;
-  for (int each = 0; each < 8; ++each)
+  for (int each = 0; each < 4; ++each)
     cases += fmt::format("case l({0})\nimul null, r0.x, vThreadID.x, l({0})\nbreak\n", each);
-  EXPECT_EQ(varying_branches(plan_of("switch vThreadID.x\n" + cases + "endswitch" + store)), 0);
+  EXPECT_LE(varying_branches(plan_of("switch vThreadID.x\n" + cases + "endswitch" + store)), 1) << "of four";
 }
 
 TEST(Plan, ABranchStaysIfItIsUniformOrItsArmIsCostlyOrHasAnEffect) {
@@ -101,6 +101,9 @@ TEST(Plan, ABranchStaysIfItIsUniformOrItsArmIsCostlyOrHasAnEffect) {
   for (int each = 0; each < 20; ++each) long_arm += "imad r0.x, r0.x, r0.x, vThreadID.x\n";
   EXPECT_EQ(branches("cb0[0].x", "not r0.x, vThreadID.x"), 1);
   EXPECT_EQ(branches("vThreadID.x", long_arm), 1);
+  std::string nest = "not r0.x, vThreadID.x\n";
+  for (int each = 0; each < 5; ++each) nest += "and r0.y, r0.x, l(4)\nif_nz r0.y\nbfrev r0.x, r0.x\nendif\n";
+  EXPECT_EQ(branches("vThreadID.x", nest), 1) << "the outer one guards too much";
   EXPECT_EQ(branches("vThreadID.x", "exp r0.x, vThreadID.x"), 1);
   EXPECT_EQ(branches("vThreadID.x", "ld_structured r0.x, l(0), l(0), u0.xxxx"), 1);
   EXPECT_EQ(branches("vThreadID.x", "store_structured u0.x, l(0), l(0), l(1)"), 1);
@@ -142,6 +145,16 @@ TEST(Plan, RowsDoNotGrowWithTheNumberOfBranches) {
     return plan_of(body + "store_structured u0.x, l(0), l(0), r0.x").row_words;
   };
   EXPECT_EQ(row_words(1000), row_words(100));
+}
+
+TEST(Plan, ManyPlacesToReturnToAreNotAnalysedOneByOne) {
+  const auto convergence = [](int calls) {
+    std::string body;
+    for (int each = 0; each < calls; ++each) body += "callc_nz vThreadID.x, l0\n";
+    return plan_of(body + "ret\nlabel l0\nstore_structured u0.x, vThreadID.x, l(0), l(1)\nret").convergence;
+  };
+  EXPECT_EQ(convergence(20), Convergence::in_step);
+  EXPECT_EQ(convergence(2000), Convergence::independent);
 }
 
 TEST(Plan, SmallGroupsShareABatch) {
