@@ -20,6 +20,7 @@ KINDS = ROOT / "perf/jobs"
 # These stream through memory or contend for it, so a second thread need only do no harm.
 MEMORY_BOUND = {"and_scatter", "compact", "hash_set", "particles", "scan", "umax_one_word"}
 SPARE_MEGABYTES = 32
+PAIRS = 9
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,16 @@ def overall(name: str, rows: list[Row], combine: Callable[[list[float]], float],
     return Row(name, [*blanks, combine(figures) if len(figures) == len(rows) else None], target)
 
 
-def least_in_rounds(jobs: list[Path], measure: Callable[[Path], list[float]]) -> dict[Path, list[float]]:
+def least_in_rounds(jobs: list[Path], measure: Callable[[Path], float]) -> dict[Path, float]:
     """Goes through the jobs several times, since a shared machine is slow for seconds on end."""
     rounds = [{job: measure(job) for job in jobs} for _ in range(ROUNDS)]
-    return {job: list(map(min, zip(*(each[job] for each in rounds), strict=True))) for job in jobs}
+    return {job: min(each[job] for each in rounds) for job in jobs}
 
 
 def race(bench: Bench, folder: Path, title: str, mean: Target | None, isa: str = "") -> list[Table]:
     peer, rows = bench.peer.times(bench.jobs), []
     jobs = [job for job in bench.jobs if job.parent == folder]
-    for job, (ours,) in least_in_rounds(jobs, lambda job: [bench.sm5.steps_ms(job, isa=isa)]).items():
+    for job, ours in least_in_rounds(jobs, lambda job: bench.sm5.steps_ms(job, isa=isa)).items():
         theirs = peer[job].steps_ms if job in peer else None
         rows.append(Row(f"`{job.stem}`", [ours, theirs, ratio(theirs, ours)], Target("least", 1.5)))
     if rows and peer:
@@ -96,11 +97,13 @@ def threads(bench: Bench) -> list[Table]:
     if os.cpu_count() == 1:
         return [Table("Two threads against one is skipped: there is one core.", [], [])]
     rows = []
-    times = least_in_rounds(bench.jobs, lambda job: [bench.sm5.steps_ms(job, threads=count) for count in (1, 2)])
-    for job, (one, two) in times.items():
+    # One core is left in peace more often than two, so least times would favour one thread.
+    rounds = [{job: [bench.sm5.steps_ms(job, threads=n) for n in (1, 2)] for job in bench.jobs} for _ in range(PAIRS)]
+    for job in bench.jobs:
+        one, two = sorted((each[job] for each in rounds), key=lambda pair: pair[0] / pair[1])[PAIRS // 2]
         target = Target("least", 1 if job.stem in MEMORY_BOUND else 1.7)
         rows.append(Row(f"`{job.stem}`", [one, two, one / two], target))
-    title = "Two threads against one; the target is 1 where memory is the limit"
+    title = f"Two threads against one, the median of {PAIRS} pairs; the target is 1 where memory is the limit"
     return [Table(title, ["One, ms", "Two, ms", "Times as fast"], rows)]
 
 
