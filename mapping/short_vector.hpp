@@ -24,7 +24,10 @@ class ShortVector {
         local_size_(other.local_size_),
         spilled_(other.spilled_ ? std::make_unique<std::vector<Item>>(*other.spilled_) : nullptr) {}
   ShortVector(ShortVector&&) noexcept = default;
-  ShortVector& operator=(const ShortVector& other) { return *this = ShortVector(other); }
+  ShortVector& operator=(const ShortVector& other) {
+    if (this != &other) *this = ShortVector(other);
+    return *this;
+  }
   ShortVector& operator=(ShortVector&&) noexcept = default;
 
   Item* begin() { return spilled_ ? spilled_->data() : local_.data(); }
