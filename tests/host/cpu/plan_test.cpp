@@ -137,14 +137,20 @@ TEST(Plan, NestedLoopsDoNotMultiplyTheirCopies) {
   EXPECT_LT(steps_at_depth(32), 2 * steps_at_depth(2));
 }
 
+uint32_t row_words(int branches, const std::string& arm) {
+  std::string body = "mov r0.x, vThreadID.x\n";
+  for (int each = 0; each < branches; ++each)
+    body += "imul null, r0.y, r0.x, r0.x\nif_nz r0.x\n" + arm + "\nendif\nbfrev r0.x, r0.y\n";
+  return plan_of(body + "store_structured u0.x, l(0), l(0), r0.x").row_words;
+}
+
 TEST(Plan, RowsDoNotGrowWithTheNumberOfBranches) {
-  const auto row_words = [](int branches) {
-    std::string body = "mov r0.x, vThreadID.x\n";
-    for (int each = 0; each < branches; ++each)
-      body += "imul null, r0.y, r0.x, r0.x\nif_nz r0.x\niadd r0.y, r0.y, r0.x\nendif\nbfrev r0.x, r0.y\n";
-    return plan_of(body + "store_structured u0.x, l(0), l(0), r0.x").row_words;
-  };
-  EXPECT_EQ(row_words(1000), row_words(100));
+  const std::string arm = "udiv r0.y, null, r0.y, r0.x";  // too slow to be flattened
+  EXPECT_EQ(row_words(500, arm), row_words(10, arm));
+}
+
+TEST(Plan, RowsDoNotGrowWithTheNumberOfFlattenedBranches) {
+  EXPECT_EQ(row_words(1000, "iadd r0.y, r0.y, r0.x"), row_words(100, "iadd r0.y, r0.y, r0.x"));
 }
 
 TEST(Plan, ManyPlacesToReturnToAreNotAnalysedOneByOne) {
