@@ -57,7 +57,7 @@ class ShortVector {
   bool operator==(const ShortVector& other) const { return std::ranges::equal(*this, other); }
 
  private:
-  // Out of line, so that push_back is small enough not to be.
+  // Kept apart, so that push_back is small enough to inline.
   [[gnu::noinline]] void spill(Item item) {
     if (!spilled_) spilled_ = std::make_unique<std::vector<Item>>(local_.begin(), local_.end());
     spilled_->push_back(std::move(item));

@@ -69,10 +69,7 @@ class Flattener {
 
   // Few lanes leave a loop in any one turn, so the others should not do that work.
   bool may_leave(const Block& block, BlockId latch) const {
-    return std::ranges::any_of(block.exit.successors(), [&](BlockId next) {
-      const Exit& exit = graph_.blocks[next].exit;
-      return next > latch || (exit.kind == Exit::Kind::jump && exit.target > latch);
-    });
+    return std::ranges::any_of(block.exit.successors(), [&](BlockId next) { return leaves_loop(graph_, next, latch); });
   }
 
   // It jumps forward, or branches with `other` as one of its ways.
@@ -92,8 +89,7 @@ class Flattener {
     BlockId& way = when_nonzero ? block.exit.target : block.exit.otherwise;
     const BlockId other = when_nonzero ? block.exit.otherwise : block.exit.target;
     const auto choose = [&](Value in_arm, Value past_it) {
-      const auto chosen = static_cast<Value>(graph_.values.size());
-      graph_.values.push_back({ValueInfo::Kind::result, 0, false, false});
+      const Value chosen = graph_.new_value({ValueInfo::Kind::result, 0, false, false});
       if (!when_nonzero) std::swap(in_arm, past_it);
       block.nodes.push_back({{.opcode = Opcode::movc}, {block.exit.condition, in_arm, past_it}, {chosen}});
       return chosen;
@@ -106,7 +102,7 @@ class Flattener {
       block.writes[slot] = written;
     }
     if (arm.exit.kind == Exit::Kind::branch) {
-      const Value condition = choose(arm.exit.condition, truth(arm.exit.target == other));
+      const Value condition = choose(arm.exit.condition, constant_truth(arm.exit.target == other));
       block.exit = {Exit::Kind::branch, arm.exit.target, arm.exit.otherwise, condition};
       --entries_[other];
     } else if (arm.exit.target == other) {
@@ -144,11 +140,9 @@ class Flattener {
     return taken;
   }
 
-  Value truth(bool holds) {
-    if (truths_[holds] == kNone) {
-      truths_[holds] = static_cast<Value>(graph_.values.size());
-      graph_.values.push_back({ValueInfo::Kind::constant, holds ? ~0u : 0, true, true, true});
-    }
+  Value constant_truth(bool holds) {
+    if (truths_[holds] == kNone)
+      truths_[holds] = graph_.new_value({ValueInfo::Kind::constant, truth(holds), true, true, true});
     return truths_[holds];
   }
 

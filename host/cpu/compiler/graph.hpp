@@ -167,11 +167,16 @@ struct Graph {
   // Lanes start in the first. Of the blocks where lanes stand, the lowest runs next, which brings them together again.
   std::vector<Block> blocks;
 
+  Value new_value(const ValueInfo& info) {
+    values.push_back(info);
+    return static_cast<Value>(values.size() - 1);
+  }
+
   // The block reads the slot if it does not write it.
   Value value_at_end(Block& block, Slot slot) {
     if (const auto written = block.writes.find(slot); written != block.writes.end()) return written->second;
-    const auto [read, is_new] = block.reads.try_emplace(slot, static_cast<Value>(values.size()));
-    if (is_new) values.push_back({ValueInfo::Kind::slot, slot});
+    const auto [read, is_new] = block.reads.try_emplace(slot);
+    if (is_new) read->second = new_value({ValueInfo::Kind::slot, slot});
     return read->second;
   }
 };

@@ -35,14 +35,10 @@ uint32_t GraphBuilder::add_region(const RegionSpec& region) {
   return static_cast<uint32_t>(graph_.regions.size() - 1);
 }
 
-Value GraphBuilder::new_value(const ValueInfo& info) {
-  graph_.values.push_back(info);
-  return static_cast<Value>(graph_.values.size() - 1);
-}
-
 Value GraphBuilder::constant(uint32_t bits) {
   const auto [entry, is_new] = constants_.try_emplace(bits);
-  if (is_new) entry->second = new_value({ValueInfo::Kind::constant, bits, true, true, flush_denormal(bits) == bits});
+  if (is_new)
+    entry->second = graph_.new_value({ValueInfo::Kind::constant, bits, true, true, flush_denormal(bits) == bits});
   return entry->second;
 }
 
@@ -55,14 +51,8 @@ Value GraphBuilder::input(Input input) {
   if (input == Input::group_in_batch && one_group) return constant(0);
   const auto [entry, is_new] = inputs_.try_emplace(input);
   if (is_new)
-    entry->second = new_value({ValueInfo::Kind::input, static_cast<uint32_t>(input), !of_group, of_group && one_group});
-  return entry->second;
-}
-
-Value GraphBuilder::read(Slot slot) {
-  if (const auto written = block().writes.find(slot); written != block().writes.end()) return written->second;
-  const auto [entry, is_new] = block().reads.try_emplace(slot);
-  if (is_new) entry->second = new_value({ValueInfo::Kind::slot, slot});
+    entry->second =
+        graph_.new_value({ValueInfo::Kind::input, static_cast<uint32_t>(input), !of_group, of_group && one_group});
   return entry->second;
 }
 
@@ -88,7 +78,8 @@ Values GraphBuilder::add(const Action& action, Values inputs, uint32_t output_co
   if (invariant && !uniform) invariant_rows_ += output_count;
 
   Values outputs;
-  while (outputs.size() < output_count) outputs.push_back(new_value({ValueInfo::Kind::result, 0, invariant, uniform}));
+  while (outputs.size() < output_count)
+    outputs.push_back(graph_.new_value({ValueInfo::Kind::result, 0, invariant, uniform}));
   std::vector<Node>& nodes = invariant ? graph_.prologue : block().nodes;
   (invariant ? in_prologue_ : in_block_)[hash] = static_cast<uint32_t>(nodes.size());
   // Each time that a long block is moved it touches new pages, which costs more than lowering it.

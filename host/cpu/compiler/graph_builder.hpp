@@ -27,7 +27,7 @@ class GraphBuilder {
   Value constant(uint32_t bits);
   bool is_constant(Value value, uint32_t bits) const;
   Value input(Input input);
-  Value read(Slot slot);
+  Value read(Slot slot) { return graph_.value_at_end(block(), slot); }
   void write(Slot slot, Value value) { block().writes[slot] = value; }
 
   Values add(const Action& action, Values inputs, uint32_t output_count);
@@ -50,7 +50,6 @@ class GraphBuilder {
   static constexpr uint32_t kHashBits = 12;
 
   Block& block() { return graph_.blocks.back(); }
-  Value new_value(const ValueInfo& info);
   bool is_pure(const Action& action) const;
   void close(const Exit& exit, Label next);
 

@@ -100,6 +100,11 @@ void give_own_slots(Graph& graph, const Loop& loop, const LiveSlots& live, size_
 
 }  // namespace
 
+bool leaves_loop(const Graph& graph, BlockId next, BlockId latch) {
+  const Exit& exit = graph.blocks[next].exit;
+  return next > latch || (exit.kind == Exit::Kind::jump && exit.target > latch);
+}
+
 void copy_at_loop_exits(Graph& graph, const LiveSlots& live) {
   // Each exit of each loop takes a copy of each slot, so without a budget the graph could grow by their product.
   constexpr size_t kCopiesForAnyShader = 1024, kCopiesForEachBlock = 4;
@@ -122,10 +127,7 @@ void work_ahead_of_loop_exits(Graph& graph, const LiveSlots& live, const Predece
     if (test.exit.closes_loop) open.push_back({test.exit.target, id});
     // A loop's first test is usually of a uniform counter, and gains nothing.
     if (open.empty() || id == open.back().head || test.exit.kind != Exit::Kind::branch) continue;
-    const auto leaves = [&](BlockId next) {
-      const Exit& exit = graph.blocks[next].exit;
-      return next > open.back().latch || (exit.kind == Exit::Kind::jump && exit.target > open.back().latch);
-    };
+    const auto leaves = [&](BlockId next) { return leaves_loop(graph, next, open.back().latch); };
     const BlockId out = leaves(test.exit.target) ? test.exit.target : test.exit.otherwise;
     const BlockId in = out == test.exit.target ? test.exit.otherwise : test.exit.target;
     if (!leaves(out) || leaves(in) || in < id || predecessors[in].size() != 1) continue;

@@ -12,6 +12,9 @@ namespace sm5::detail::cpu {
 using Predecessors = std::vector<std::vector<BlockId>>;
 using LiveSlots = std::vector<std::vector<Slot>>;  // when each block starts; sorted
 
+// Whether lanes that go to `next` are out of the loop that ends at `latch`, there or after that block's jump.
+bool leaves_loop(const Graph& graph, BlockId next, BlockId latch);
+
 // It outdates `live`.
 void copy_at_loop_exits(Graph& graph, const LiveSlots& live);
 

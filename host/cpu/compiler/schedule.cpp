@@ -112,8 +112,7 @@ class Scheduler {
     }
     const auto protect = [&](Value& value) {
       if (!overwritten.contains(value)) return;
-      graph_.values.push_back({ValueInfo::Kind::result, 0, false, graph_.values[value].uniform});
-      const auto copy = static_cast<Value>(graph_.values.size() - 1);
+      const Value copy = graph_.new_value({ValueInfo::Kind::result, 0, false, graph_.values[value].uniform});
       block.nodes.push_back({{}, {std::exchange(value, copy)}, {copy}});
     };
     for (Transfer& write : variables.writes) protect(write.value);

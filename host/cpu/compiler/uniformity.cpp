@@ -42,17 +42,14 @@ void evaluate(Graph& graph, const std::vector<Node>& nodes) {
 class Analysis {
  public:
   Analysis(Graph& graph, Variables& variables)
-      : graph_(graph),
-        variables_(variables),
-        frontiers_(graph.blocks.size()),
-        most_work_(kWorkForAnyShader + kWorkForEachBlock * graph.blocks.size()) {}
+      : graph_(graph), variables_(variables), frontiers_(graph.blocks.size()) {}
 
   bool settle() {
     for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
       changed_ = false;
       for (BlockId id = 0; id < graph_.blocks.size(); ++id) {
         if (variables_.blocks[id].reachable) visit(id);
-        if (work_ > most_work_) return false;
+        if (over_budget()) return false;
       }
       if (!changed_) return true;
     }
@@ -76,6 +73,8 @@ class Analysis {
   }
 
  private:
+  bool over_budget() const { return work_ > kWorkForAnyShader + kWorkForEachBlock * graph_.blocks.size(); }
+
   void evaluate_block(BlockId id) {
     for (const Transfer& read : variables_.blocks[id].reads) {
       graph_.values[read.value].uniform = variables_.info[read.variable].uniform;
@@ -113,7 +112,7 @@ class Analysis {
     std::set<BlockId> occupied = frontiers_[id];
     occupied.insert(targets.begin(), targets.end());
     const BlockId last = targets.empty() ? kNone : std::ranges::max(targets);
-    for (auto next = occupied.begin(); next != occupied.end() && *next <= last && work_ <= most_work_; ++next) {
+    for (auto next = occupied.begin(); next != occupied.end() && *next <= last && !over_budget(); ++next) {
       work_ += occupied.size();
       std::set<BlockId>& frontier = frontiers_[*next];
       const size_t before = frontier.size();
@@ -125,7 +124,7 @@ class Analysis {
   Graph& graph_;
   Variables& variables_;
   std::vector<std::set<BlockId>> frontiers_;
-  size_t work_ = 0, most_work_;
+  size_t work_ = 0;
   bool changed_ = false;
 };
 

@@ -139,8 +139,8 @@ Flow prune(Graph& graph) {
 
 Variables split_slots(Graph& graph) {
   auto [predecessors, live] = prune(graph);
-  graph.values.push_back({ValueInfo::Kind::constant, 0, true, true, true});
-  for (const Slot slot : live[0]) graph.blocks[0].writes[slot] = static_cast<Value>(graph.values.size() - 1);
+  const Value zero = graph.new_value({ValueInfo::Kind::constant, 0, true, true, true});
+  for (const Slot slot : live[0]) graph.blocks[0].writes[slot] = zero;
   live[0].clear();
 
   Webs webs(graph, live);

@@ -4,6 +4,9 @@
 #define SM5_KERNELS_TRANSCENDENTAL_CUH
 
 #include "sm5/kernels/float.cuh"
+#ifndef __CUDA_ARCH__
+#include "sm5/kernels/integer.cuh"
+#endif
 
 namespace sm5::detail {
 
@@ -34,8 +37,7 @@ SM5_FN uint32_t log2_series(uint32_t bits) {
 SM5_FN uint32_t exp2_series(float x) {
   // To -127 and 128, which give 0 and infinity. On the bits that takes two instructions.
   constexpr uint32_t kLeast = 0xc2fe0000, kGreatest = 0x43000000, kLeastNormal = 0x00800000;
-  const uint32_t above = as_bits(x) < kLeast ? as_bits(x) : kLeast;
-  const float bounded = as_float(int32_t(above) < int32_t(kGreatest) ? above : kGreatest);
+  const float bounded = as_float(op::imin(op::umin(as_bits(x), kLeast), kGreatest));
   const float whole = rintf(bounded);
   const float power = polynomial(bounded - whole, 1.0f, 0.69314718f, 0.24022651f, 0.055504109f, 0.0096181291f,
                                  0.0013333558f, 0.00015403530f, 0.000015252734f);
@@ -47,7 +49,7 @@ SM5_FN uint32_t exp2_series(float x) {
 SM5_FN uint32_t sine_series(float x, uint32_t quarter_turns) {
   constexpr uint32_t kLargestReduced = 0x4e800000;  // 2^30, whose quadrant still fits an integer
   const uint32_t bits = op::absolute(as_bits(x));
-  const float magnitude = as_float(bits < kLargestReduced ? bits : kLargestReduced);
+  const float magnitude = as_float(op::umin(bits, kLargestReduced));
   const double quadrant = rint(double(magnitude) * 0.63661977236758134);
   const auto r = float(double(magnitude) - quadrant * 1.5707963267948966);
   const float sine = r * polynomial(r * r, 1.0f, -1.0f / 6, 1.0f / 120, -1.0f / 5040, 1.0f / 362880);
